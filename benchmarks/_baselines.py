@@ -5,8 +5,8 @@ import time
 import mujoco
 import numpy as np
 
-from flatdisk.files.settings import true_body
 from flatdisk.mechanics.body import rest_inertia
+from flatdisk.scenario.settings import true_body
 
 _SLIDER_AXES = ("0 1 0", "0 -1 0", "0 0 1", "0 0 -1")
 

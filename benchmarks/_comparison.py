@@ -6,7 +6,7 @@ import numpy as np
 from _transfer import LAWS, NEAR_Y
 
 from flatdisk.display import style
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

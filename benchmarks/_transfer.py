@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.campaign.batch import fly_rows
 from flatdisk.simulation.campaign.plan import plan_campaign
 

@@ -10,15 +10,16 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from vqf import VQF
 
+from flatdisk import pilot as parts
 from flatdisk.display.findings import with_error
 from flatdisk.display.fit import write_plot
 from flatdisk.estimation.attitude import Estimator
 from flatdisk.estimation.inertia_fit import identify
 from flatdisk.estimation.replay import replay
-from flatdisk.files import parts, settings
-from flatdisk.files.logs import read_log
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.vectors import vector
+from flatdisk.recording.logs import read_log
+from flatdisk.scenario import settings
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.plant import Plant
 
 ROOT = Path(__file__).resolve().parents[1]

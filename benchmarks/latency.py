@@ -17,13 +17,14 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, JointState
 
-from flatdisk.files.scenario import load_scenario
 from flatdisk.nodes import messages
 from flatdisk.nodes.process import ros
-from flatdisk.runner.processes import started
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.plant import Plant
-from flatdisk.stack.description import Stack, compile_ahead, describe
-from flatdisk.stack.spec import Wishes
+from flatdisk.stack.description import Stack, describe
+from flatdisk.stack.processes import started
+from flatdisk.stack.spec import StackOptions
+from flatdisk.stack.warm_up import compile_ahead
 
 ROUNDS, SAMPLES = 15, 200
 FLOORS = {"stock": "empty, rclpy's default executor", "empty": "empty, flatdisk's executor"}
@@ -73,7 +74,7 @@ def start_chains(running):
             running.callback(subprocess.Popen(command).kill)
     for name in SCENARIOS:
         folder = Path(running.enter_context(tempfile.TemporaryDirectory()))
-        whole = describe(load_scenario(name), Wishes(), folder)
+        whole = describe(load_scenario(name), StackOptions(), folder)
         compile_ahead(whole.scenario)
         nodes = [node for node in whole.nodes if not node.leads]
         running.enter_context(started(Stack(whole.scenario, nodes, f"/{name}", folder)))

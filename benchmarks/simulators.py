@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from flatdisk.files.scenario import changed, load_scenario
+from flatdisk.scenario.loading import changed, load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from _baselines import cpu_seconds, mujoco_stepper, numpy_stepper, verdict
 
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.campaign.plan import plan_campaign
 from flatdisk.simulation.campaign.session import run_campaign
 from flatdisk.simulation.single import simulate

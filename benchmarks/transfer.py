@@ -11,12 +11,12 @@ import numpy as np
 from _comparison import draw_comparison
 from _transfer import LAWS, NEAR_Y, seconds, verdict
 
+from flatdisk._jit.lanes import write
 from flatdisk.control.law import Sensed, control_block
-from flatdisk.files.scenario import load_scenario
-from flatdisk.files.settings import control_settings, scenario_law
-from flatdisk.lanes import write
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import vector
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.settings import control_settings, scenario_law
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

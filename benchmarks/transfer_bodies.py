@@ -14,9 +14,9 @@ from _transfer import LAWS, seconds, verdict
 from flatdisk.control.axes import AXES
 from flatdisk.control.steering.hold import hold_for, never_stable
 from flatdisk.control.steering.task import moment_between
-from flatdisk.files.scenario import changed, load_scenario
-from flatdisk.files.settings import control_settings
 from flatdisk.mechanics.body import greatest_inertia, rest_inertia
+from flatdisk.scenario.loading import changed, load_scenario
+from flatdisk.scenario.settings import control_settings
 from flatdisk.simulation.campaign.batch import fly_rows
 from flatdisk.simulation.campaign.plan import plan_campaign
 

@@ -14,7 +14,7 @@ import numpy as np
 from _transfer import seconds
 
 from flatdisk.control.axes import AXES
-from flatdisk.files.scenario import changed, load_scenario
+from flatdisk.scenario.loading import changed, load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

@@ -13,7 +13,7 @@ from _baselines import verdict
 
 from flatdisk.display import style
 from flatdisk.display.campaign_figure import draw_rates
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.campaign.plan import plan_campaign
 from flatdisk.simulation.campaign.session import run_campaign
 from flatdisk.simulation.campaign.summary import CampaignSummary

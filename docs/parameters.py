@@ -7,9 +7,9 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from flatdisk.files.parameters import unit
-from flatdisk.files.schema import Scenario
-from flatdisk.files.section import Section
+from flatdisk.scenario.parameters import unit
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.sections.section import Section
 
 INTRODUCTION = """\
 # Parameters

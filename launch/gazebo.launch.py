@@ -11,9 +11,9 @@ from launch_ros.actions import Node
 
 from flatdisk import paths
 from flatdisk.errors import RunError
-from flatdisk.files.gazebo import for_gazebo, write_world
 from flatdisk.nodes import launching
-from flatdisk.nodes.network import dds_environment
+from flatdisk.simulation.gazebo.world import for_gazebo, write_world
+from flatdisk.stack.network import dds_environment
 
 
 def start(context):

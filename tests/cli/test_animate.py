@@ -4,7 +4,7 @@ from support.pages import closing_in
 
 from flatdisk.cli import animate
 from flatdisk.errors import InputError
-from flatdisk.files.runs import write_run
+from flatdisk.recording.runs import write_run
 
 pytest.importorskip("matplotlib", reason="matplotlib is absent: install the extra 'plots'")
 

@@ -7,14 +7,14 @@ from typer.testing import CliRunner
 
 from flatdisk.cli.main import application
 from flatdisk.errors import InputError, RunError
-from flatdisk.files.devices import servo_settings
-from flatdisk.files.scenario import changed, load_scenario
 from flatdisk.hardware import dynamixel as dx
 from flatdisk.hardware.calibration import calibrate
+from flatdisk.hardware.devices import servo_settings
 from flatdisk.hardware.line import Line
 from flatdisk.hardware.witmotion import Register
 from flatdisk.mechanics.vectors import Vector
-from flatdisk.runner.doctor import check_devices, check_installation
+from flatdisk.scenario.loading import changed, load_scenario
+from flatdisk.stack.doctor import check_devices, check_installation
 
 LEVEL = {"imu.mounting": [0, 0, 0]}
 NO_IMU, NO_SERVOS = {"hardware.imu.port": ""}, {"hardware.servos.port": ""}

@@ -13,8 +13,8 @@ from support.logs import table
 from support.tosses import joined, noisy, steady, tossed, waved
 
 from flatdisk.cli.main import main
-from flatdisk.files.scenario import load_scenario
-from flatdisk.files.settings import mounting
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.settings import mounting
 
 TOSS = joined(waved(1.0, 0.01), tossed((0.4, 0.75, 1.0), (3, 9, 2), 2.0, 0.01, 0.1))
 

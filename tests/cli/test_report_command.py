@@ -3,8 +3,8 @@ from support.pages import Page, closing_in
 
 from flatdisk.cli import report
 from flatdisk.errors import InputError
-from flatdisk.files.runs import save_scenario_beside, write_run
-from flatdisk.files.scenario import load_scenario
+from flatdisk.recording.runs import save_scenario_beside, write_run
+from flatdisk.scenario.loading import load_scenario
 
 pytest.importorskip("matplotlib", reason="matplotlib is absent: install the extra 'plots'")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time, summarise
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support.referee import verdict
 
-from flatdisk.files.runs import write_run
-from flatdisk.files.scenario import load_scenario
+from flatdisk.recording.runs import write_run
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

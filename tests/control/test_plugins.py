@@ -6,7 +6,7 @@ import pytest
 from support.command import finished
 from support.plugins import EXAMPLES, example_law, faulty_laws
 
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

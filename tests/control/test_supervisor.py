@@ -2,12 +2,12 @@ import math
 
 import pytest
 
+from flatdisk import pilot as parts
 from flatdisk.control.law import Command
 from flatdisk.errors import InputError
-from flatdisk.files import parts
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import ZERO, Vector
+from flatdisk.scenario.loading import load_scenario
 
 RATE, SLIDERS, STILL = Vector(10.0, 4.0, 1.0), Pair(0.3, 0.4), Command(0.0, 0.0)
 

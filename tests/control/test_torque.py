@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from flatdisk.errors import InputError
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.braking import Braking
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 
 SWING = {"control.torque.bound_swing": 0.8, "control.torque.bound_frequency": 1.3}

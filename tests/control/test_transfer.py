@@ -5,7 +5,7 @@ import pytest
 from support.referee import verdict
 from support.steering import NEAR_Y, TUMBLE, directions, fly, near_x, settled_from
 
-from flatdisk.files.runs import write_run
+from flatdisk.recording.runs import write_run
 
 MANOEUVRES = {  # start, target, time allowed in s
     "+y to +x": ([1e-5, 10.0, 0.0], "+x", 29.5),

@@ -5,10 +5,10 @@ import pytest
 from support.pages import closing_in
 
 from flatdisk.display.history import History, recent
-from flatdisk.files.scenario import load_scenario
-from flatdisk.files.settings import true_body
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import IDENTITY, Vector
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.settings import true_body
 
 
 def filled(*samples):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from flatdisk.display.model import read_model
-from flatdisk.files.scenario import load_scenario
-from flatdisk.files.urdf import robot_description
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.urdf import robot_description
 
 
 def model_of(scenario):

@@ -11,7 +11,7 @@ from flatdisk.display.report import write_run_report
 from flatdisk.display.run_plots import objectives, plot_rates
 from flatdisk.display.style import plotting
 from flatdisk.errors import RunError
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 
 pytest.importorskip("matplotlib", reason="matplotlib is absent: install the extra 'plots'")
 pytestmark = pytest.mark.xdist_group("report")

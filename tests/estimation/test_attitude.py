@@ -9,9 +9,9 @@ from vqf import VQF
 from flatdisk.estimation.attitude import CLIPPED, GAP, JUMPED_BACK, NOT_FINITE, Estimator
 from flatdisk.estimation.rates import FlightModel
 from flatdisk.estimation.replay import replay
-from flatdisk.files.logs import read_log
 from flatdisk.mechanics.body import Body
 from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector
+from flatdisk.recording.logs import read_log
 
 PERIOD, BOX, OFFSET = 0.005, Vector(3.0, 2.2, 1.5), Vector(0.01, 0.02, -0.015)
 MODEL = FlightModel(Body(BOX, 0.0, 0.0, 0.0, 0.0, 0.0), PERIOD, 0.0, 0.003, 34.9, IDENTITY)

@@ -4,7 +4,7 @@ from scipy.spatial.transform import Rotation
 from support.tosses import joined, noisy, steady, tossed, waved
 
 from flatdisk.estimation.inertia_fit import identify
-from flatdisk.files.logs import Hints, read_log
+from flatdisk.recording.logs import Hints, read_log
 
 PERIOD, BOX, DRAG = 0.01, (0.4, 0.75, 1.0), 0.1
 AXES = Rotation.from_euler("xyz", [0.5, 0.2, -0.3])

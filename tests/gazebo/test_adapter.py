@@ -1,10 +1,10 @@
 import pytest
 
 from flatdisk.errors import RunError
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector
-from flatdisk.simulation.gazebo_adapter import GazeboAdapter
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.simulation.gazebo.adapter import GazeboAdapter
 from flatdisk.simulation.imu import ImuSample
 
 MS = 1_000_000

@@ -8,10 +8,10 @@ from support.dart import DartWorld
 from support.dart_bridge import Bridge
 from support.stack import Probe, single_node
 
-from flatdisk.files.gazebo import write_world
-from flatdisk.files.run_reader import read_run
-from flatdisk.files.scenario import load_scenario
 from flatdisk.nodes import messages
+from flatdisk.recording.run_reader import read_run
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.simulation.gazebo.world import write_world
 
 NAMESPACE = "/gazebo_test"
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from support.dart import DartWorld, drift, fly
 
-from flatdisk.files.gazebo import write_world
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.vectors import Quaternion, rotate, vector
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.simulation.gazebo.world import write_world
 from flatdisk.simulation.summary import settling_time
 
 

@@ -20,7 +20,7 @@ from support.dart import DartWorld
 from support.dart_bridge import Bridge
 from support.stack import PATIENCE, Probe
 
-from flatdisk.files.run_reader import read_run
+from flatdisk.recording.run_reader import read_run
 
 NOTE_AND_WAIT = f"""#!{sys.executable}
 import json, os, pathlib, signal, sys

@@ -8,8 +8,8 @@ import yaml
 
 from flatdisk import paths
 from flatdisk.errors import InputError
-from flatdisk.files.gazebo import for_gazebo, write_world
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.simulation.gazebo.world import for_gazebo, write_world
 
 
 @pytest.fixture(scope="session")

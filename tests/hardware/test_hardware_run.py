@@ -9,8 +9,8 @@ from support.command import finished
 from support.stack import Probe, flatdisk, single_node
 from support.wired import COUNT, bench_for, degrees_from_x, emulated_scenario
 
-from flatdisk.files.run_reader import read_run
 from flatdisk.mechanics.vectors import Vector
+from flatdisk.recording.run_reader import read_run
 
 RUN = ("run", "wheel_hardware", "--no-view", "--csv", "run.csv")
 UP = Vector(9.81, 0.0, 0.0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.wired import PERIOD_NS, bench_for, emulated_scenario
 
-from flatdisk.files.devices import imu_settings
+from flatdisk.hardware.devices import imu_settings
 from flatdisk.hardware.imu_driver import SILENT, ImuDriver
 from flatdisk.hardware.witmotion import Decoder, Register
 from flatdisk.mechanics.vectors import Vector

@@ -6,10 +6,10 @@ import pytest
 from support.wired import bench_for, emulated_scenario
 
 from flatdisk.errors import InputError
-from flatdisk.files.devices import replayed_log
-from flatdisk.files.scenario import changed, load_scenario
+from flatdisk.recording.replayed_log import replayed_log
+from flatdisk.scenario.loading import changed, load_scenario
 from flatdisk.stack.hardware import hardware_nodes
-from flatdisk.stack.spec import Wishes
+from flatdisk.stack.spec import StackOptions
 
 
 @pytest.fixture
@@ -21,7 +21,9 @@ def plugged_in(tmp_path):
 
 
 def test_without_a_port_for_the_imu_its_driver_is_left_to_another(plugged_in, tmp_path):
-    _, nodes = hardware_nodes(changed(plugged_in, {"hardware.imu.port": ""}), Wishes(), tmp_path)
+    _, nodes = hardware_nodes(
+        changed(plugged_in, {"hardware.imu.port": ""}), StackOptions(), tmp_path
+    )
     assert [node.name for node in nodes] == ["flight_log", "actuator"]
 
 
@@ -42,13 +44,13 @@ def test_without_a_port_for_the_imu_its_driver_is_left_to_another(plugged_in, tm
 )
 def test_what_the_devices_cannot_do_is_refused(plugged_in, tmp_path, changes, words):
     with pytest.raises(InputError, match=words):
-        hardware_nodes(changed(plugged_in, changes), Wishes(), tmp_path)
+        hardware_nodes(changed(plugged_in, changes), StackOptions(), tmp_path)
 
 
 def test_the_emulated_operator_cannot_ask_for_an_unknown_law(tmp_path):
     scenario = load_scenario("wheel_hardware", {"hardware.emulator.law": "transfr"})
     with pytest.raises(InputError, match="transfr"):
-        hardware_nodes(scenario, Wishes(emulate=True), tmp_path)
+        hardware_nodes(scenario, StackOptions(emulate=True), tmp_path)
 
 
 def test_a_log_that_does_not_give_its_unit_asks_for_the_parameter(tmp_path):

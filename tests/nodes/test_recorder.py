@@ -11,10 +11,10 @@ import pytest
 from support.browser import browser_page, shows
 from support.stack import Probe, flatdisk, single_node
 
-from flatdisk.files.recording import read_recording
-from flatdisk.files.run_reader import read_run
-from flatdisk.files.scenario import load_scenario
 from flatdisk.nodes.messages import new_joints, put_time
+from flatdisk.recording.opening import read_recording
+from flatdisk.recording.run_reader import read_run
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 
 pytest.importorskip("viser", reason="viser is absent: install the extra 'view'")

@@ -14,8 +14,8 @@ from support.stack import Probe, flatdisk
 from transforms3d.quaternions import rotate_vector
 
 from flatdisk import paths
-from flatdisk.files import names
 from flatdisk.nodes.messages import quaternion_of, stamp_of, vector_of
+from flatdisk.scenario import names
 
 pytest.importorskip("viser", reason="viser is absent: install the extra 'view'")
 pytestmark = pytest.mark.xdist_group("view")

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from support.euler import integrated, momentum_drift
 
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.free_motion import FreeMotion
 from flatdisk.mechanics.integrators import INTEGRATORS
 from flatdisk.mechanics.vectors import Vector
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.plant import Plant
 from flatdisk.simulation.single import simulate
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 from scipy.spatial.transform import Rotation
 
-from flatdisk.files.scenario import load_scenario
 from flatdisk.mechanics.body import Pair
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.plant import Plant
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 
 

@@ -7,12 +7,12 @@ pytest.importorskip("mujoco", reason="mujoco is absent: install the extra 'mujoc
 
 from support.two_plants import ON_MUJOCO, degrees_apart
 
+from flatdisk._jit.lanes import read
 from flatdisk.errors import RunError
-from flatdisk.files.scenario import load_scenario
-from flatdisk.lanes import read
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import multiply, rotate
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.loop import ClosedLoop
 from flatdisk.simulation.plant import Plant
 from flatdisk.simulation.single import simulate

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from flatdisk.files.scenario import load_scenario
-from flatdisk.lanes import read
+from flatdisk._jit.lanes import read
 from flatdisk.mechanics.body import Pair
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.servo import follow
 from flatdisk.simulation.world import Rig, Sliders, place, world_block
 

@@ -10,7 +10,7 @@ from support.command import finished
 from support.plugins import faulty_laws
 from support.stack import Probe, flatdisk
 
-from flatdisk.files.run_reader import read_run
+from flatdisk.recording.run_reader import read_run
 
 
 def flying(probe):

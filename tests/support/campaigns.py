@@ -8,7 +8,7 @@ import time
 from contextlib import contextmanager, redirect_stdout
 
 from flatdisk.cli.main import application
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.campaign.batch import fly_rows
 from flatdisk.simulation.campaign.plan import plan_campaign
 

@@ -10,9 +10,9 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from flatdisk.files.run_reader import read_run
-from flatdisk.files.scenario import load_scenario
 from flatdisk.nodes.messages import quaternion_of, sliders_of, stamp_of
+from flatdisk.recording.run_reader import read_run
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 
 NODES = ("actuator", "controller", "estimator", "plant")

@@ -9,12 +9,12 @@ import pytest
 from transforms3d.euler import euler2mat
 from transforms3d.quaternions import mat2quat
 
-from flatdisk.files import parts
-from flatdisk.files.gazebo import write_world
-from flatdisk.files.runs import Run
+from flatdisk import pilot as parts
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import ZERO, Quaternion, vector
-from flatdisk.simulation.gazebo_adapter import GazeboAdapter
+from flatdisk.recording.runs import Run
+from flatdisk.simulation.gazebo.adapter import GazeboAdapter
+from flatdisk.simulation.gazebo.world import write_world
 from flatdisk.simulation.imu import ImuSample
 
 dart = pytest.importorskip("dartpy", reason="dartpy is absent: install the extra 'dev'")

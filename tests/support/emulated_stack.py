@@ -12,12 +12,13 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 from support.stack import Probe
 
-from flatdisk.files.hardware_schema import FaultsSection
-from flatdisk.files.runs import HEADER
-from flatdisk.files.scenario import load_scenario
-from flatdisk.runner.processes import NodeProcess, started
-from flatdisk.stack.description import compile_ahead, describe
-from flatdisk.stack.spec import Wishes
+from flatdisk.recording.runs import HEADER
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.sections.hardware import FaultsSection
+from flatdisk.stack.description import describe
+from flatdisk.stack.processes import NodeProcess, started
+from flatdisk.stack.spec import StackOptions
+from flatdisk.stack.warm_up import compile_ahead
 
 _NAMESPACE = "/emulated"
 _COLUMNS = [HEADER.split(",").index(name) for name in ("t", "l2", "l3")]
@@ -134,7 +135,7 @@ class EmulatedStack:
 def emulated_stack(folder):
     """Nobody asks it for a law, and it outlives a node's death."""
     scenario = load_scenario("wheel_hardware", {"hardware.emulator.law": "hold", "duration": 1e4})
-    wishes = Wishes(_NAMESPACE, folder / "run.csv", emulate=True, paused=True)
+    wishes = StackOptions(_NAMESPACE, folder / "run.csv", emulate=True, paused=True)
     stack = describe(scenario, wishes, folder)
     compile_ahead(scenario)
     with started(stack) as processes, Probe(_NAMESPACE) as probe:

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 
-from flatdisk.files.runs import Run
+from flatdisk.recording.runs import Run
 
 
 class Page(HTMLParser):

@@ -20,10 +20,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from flatdisk.files.parameter_file import format_parameters
 from flatdisk.nodes.base import LATCHED
-from flatdisk.nodes.network import dds_environment
 from flatdisk.nodes.remote import parameter_request, statuses
+from flatdisk.scenario.parameter_file import format_parameters
+from flatdisk.stack.network import dds_environment
 
 PATIENCE = 300  # s; a first start compiles, and the machine may be busy
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from flatdisk.files.scenario import load_scenario
-from flatdisk.files.settings import control_settings
 from flatdisk.mechanics.vectors import vector
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.settings import control_settings
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

@@ -2,9 +2,9 @@
 
 import math
 
-from flatdisk.files.scenario import changed
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import compose, conjugate, vector
+from flatdisk.scenario.loading import changed
 from flatdisk.simulation.plant import Plant
 from flatdisk.simulation.single import simulate
 

@@ -7,12 +7,13 @@ import pytest
 
 pytest.importorskip("serial", reason="pyserial is absent: install the extra 'hardware'")
 
-from flatdisk.files import devices, parts
-from flatdisk.files.hardware_schema import FaultsSection
-from flatdisk.files.scenario import load_scenario
+from flatdisk import pilot as parts
+from flatdisk.hardware import devices
 from flatdisk.hardware.bench import Bench
 from flatdisk.hardware.imu_driver import ImuDriver
 from flatdisk.hardware.servo_driver import ServoDriver
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.sections.hardware import FaultsSection
 from flatdisk.simulation.emulated_wheel import EmulatedWheel
 
 PERIOD, PERIOD_NS = 0.005, 5_000_000

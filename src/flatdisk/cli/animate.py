@@ -19,8 +19,8 @@ def command(
     require("matplotlib", "plots")
     from flatdisk.display.animation import FORMATS, write_animation
     from flatdisk.display.model import read_model
-    from flatdisk.files.recording import read_with_scenario
-    from flatdisk.files.urdf import robot_description
+    from flatdisk.recording.opening import read_with_scenario
+    from flatdisk.scenario.urdf import robot_description
 
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"cannot write {output}: its name must end in {' or '.join(FORMATS)}")

@@ -75,10 +75,10 @@ def command(
     """
     from flatdisk.display.campaign_figure import check_figure_name, write_campaign_figure
     from flatdisk.display.campaign_report import write_summary_page
-    from flatdisk.files.campaign_rows import replay_command
-    from flatdisk.files.parameters import to_parameters
-    from flatdisk.files.runs import scenario_beside
-    from flatdisk.files.scenario import load_scenario
+    from flatdisk.recording.campaign_rows import replay_command
+    from flatdisk.recording.runs import scenario_beside
+    from flatdisk.scenario.loading import load_scenario
+    from flatdisk.scenario.parameters import to_parameters
     from flatdisk.simulation.campaign.cluster import cluster_workers
     from flatdisk.simulation.campaign.plan import plan_campaign, with_precedence
     from flatdisk.simulation.campaign.session import run_campaign

@@ -11,8 +11,8 @@ from flatdisk.cli import options
 from flatdisk.errors import InputError, RunError
 
 if TYPE_CHECKING:  # `flatdisk --help` imports this file
-    from flatdisk.files.schema import Scenario
     from flatdisk.hardware.findings import Finding
+    from flatdisk.scenario.schema import Scenario
 
 
 def command(
@@ -27,8 +27,8 @@ def command(
     ] = False,
 ) -> None:
     """Check the installation and a scenario's devices, and say how to fix them. Nothing moves."""
-    from flatdisk.files.scenario import load_scenario
-    from flatdisk.runner import doctor
+    from flatdisk.scenario.loading import load_scenario
+    from flatdisk.stack import doctor
 
     changes = options.changes(None, None, None, None, None, sets)
     scenario = load_scenario(source, changes)
@@ -60,9 +60,9 @@ def _show(findings: Iterable["Finding"]) -> int:
 
 
 def _calibrated(scenario: "Scenario", parameters: dict[str, Any]) -> str:
-    from flatdisk.files.devices import servo_settings
-    from flatdisk.files.parameter_file import format_parameters
     from flatdisk.hardware.calibration import calibrate
+    from flatdisk.hardware.devices import servo_settings
+    from flatdisk.scenario.parameter_file import format_parameters
 
     racks = calibrate(servo_settings(scenario), _ask)
     for name in ("id", "zero", "sign"):

@@ -31,7 +31,7 @@ def command(
     from flatdisk.estimation.attitude import Estimator
     from flatdisk.estimation.replay import replay
     from flatdisk.estimation.trace import Trace, clipping_level
-    from flatdisk.files.logs import Hints, read_log
+    from flatdisk.recording.logs import Hints, read_log
 
     options.check_outputs(csv, inputs=(*log_options.files_of(path), *filter(None, [source])))
     log = read_log(path, Hints(gyro_unit, accel_unit, time_unit, sample_rate, columns, topic))
@@ -44,9 +44,9 @@ def command(
         if (limit := clipping_level(Trace(log.time, log.gyro, math.inf))) < math.inf:
             warn(f"the gyro clips at {math.degrees(limit):.0f}°/s: --scenario bridges that")
     else:
-        from flatdisk.files.scenario import load_scenario
-        from flatdisk.files.settings import flight_model
         from flatdisk.mechanics.vectors import vector
+        from flatdisk.scenario.loading import load_scenario
+        from flatdisk.scenario.settings import flight_model
 
         scenario = load_scenario(source)
         model = flight_model(scenario)._replace(period=log.period)

@@ -36,8 +36,8 @@ def command(
     from flatdisk.display.fit import check_plot, write_plot
     from flatdisk.display.page import write_whole
     from flatdisk.estimation.inertia_fit import identify
-    from flatdisk.files.fragment import fragment_text
-    from flatdisk.files.logs import Hints, read_log
+    from flatdisk.recording.logs import Hints, read_log
+    from flatdisk.scenario.fragment import fragment_text
 
     options.check_outputs(plot, fragment, inputs=log_options.files_of(path))
     if plot:

@@ -42,7 +42,7 @@ def changes(
     rate: Rate, law: LawName, axis: Axis, duration: Duration, seed: Seed, sets: Sets
 ) -> dict[str, Any]:
     """The options as parameters by dotted name. A named option wins over --set."""
-    from flatdisk.files.parameter_file import parse_value
+    from flatdisk.scenario.parameter_file import parse_value
 
     found = {}
     for setting in sets or ():

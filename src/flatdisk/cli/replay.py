@@ -20,8 +20,8 @@ def command(
     from flatdisk.display.model import read_model
     from flatdisk.display.view.replay import Player
     from flatdisk.display.view.window import Window
-    from flatdisk.files.recording import read_with_scenario
-    from flatdisk.files.urdf import robot_description
+    from flatdisk.recording.opening import read_with_scenario
+    from flatdisk.scenario.urdf import robot_description
 
     run, scenario = read_with_scenario(path, source, warn)
     model = read_model(robot_description(scenario))

@@ -23,8 +23,8 @@ def command(
     require("matplotlib", "plots")
     from flatdisk.display.page import check_replaceable
     from flatdisk.display.report import write_run_report
-    from flatdisk.files.campaign_reader import is_campaign_file
-    from flatdisk.files.recording import files_of, read_recording
+    from flatdisk.recording.campaign_reader import is_campaign_file
+    from flatdisk.recording.opening import files_of, read_recording
 
     if output is None:
         output = _page_beside(path)

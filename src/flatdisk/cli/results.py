@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # `flatdisk --help` imports this file
-    from flatdisk.files.runs import Run
-    from flatdisk.files.schema import Scenario
+    from flatdisk.recording.runs import Run
+    from flatdisk.scenario.schema import Scenario
 
 
 def present(

@@ -39,12 +39,13 @@ def command(
     namespace: options.Namespace = None,
 ) -> None:
     """Run a scenario on ROS 2 nodes, one process each."""
-    from flatdisk.files.run_reader import read_run
-    from flatdisk.files.runs import HEADER, save_scenario_beside
-    from flatdisk.files.scenario import load_scenario
-    from flatdisk.stack.description import compile_ahead, describe
+    from flatdisk.recording.run_reader import read_run
+    from flatdisk.recording.runs import HEADER, save_scenario_beside
+    from flatdisk.scenario.loading import load_scenario
+    from flatdisk.stack.description import describe
     from flatdisk.stack.namespaces import claimed, full_namespace
-    from flatdisk.stack.spec import Wishes
+    from flatdisk.stack.spec import StackOptions
+    from flatdisk.stack.warm_up import compile_ahead
 
     changes = options.changes(rate, law, axis, duration, seed, sets)
     if lockstep:
@@ -57,7 +58,7 @@ def command(
     if report:
         require("matplotlib", "plots")
     require("rclpy", "ros")
-    from flatdisk.runner.watch import run_stack
+    from flatdisk.nodes.watch import run_stack
 
     with claimed(wanted) as taken, tempfile.TemporaryDirectory(prefix="flatdisk-") as folder:
         if taken and wanted is None:
@@ -65,8 +66,8 @@ def command(
         # The run is read back for its summary, which a pipe would not allow.
         direct = csv and (csv.is_file() or not csv.exists()) and not csv.is_symlink()
         run_file = csv.absolute() if csv and direct else Path(folder, "run.csv")
-        wishes = Wishes(taken, run_file, record, view, emulate=emulate, paused=True)
-        stack = describe(scenario, wishes, Path(folder))
+        asked = StackOptions(taken, run_file, record, view, emulate=emulate, paused=True)
+        stack = describe(scenario, asked, Path(folder))
         compile_ahead(scenario)
         try:
             outcome = run_stack(stack)

@@ -18,9 +18,9 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Run a scenario in one process, without ROS."""
-    from flatdisk.files.checks import check_length
-    from flatdisk.files.runs import save_scenario_beside, write_run
-    from flatdisk.files.scenario import load_scenario
+    from flatdisk.recording.runs import save_scenario_beside, write_run
+    from flatdisk.scenario.checks import check_length
+    from flatdisk.scenario.loading import load_scenario
     from flatdisk.simulation.single import simulate
 
     scenario = load_scenario(source, options.changes(rate, law, axis, duration, seed, sets))

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.control.law import (
     CombinationTuning,
     Command,

@@ -24,7 +24,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
 _LARGEST_WHOLE_POWER = 16
 _IMPORTS = """import math
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.mechanics.body import inverse
 from flatdisk.mechanics.vectors import Vector
 """

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from numba.extending import is_jitted
-
+from flatdisk._jit import is_jitted
+from flatdisk._jit.lanes import Block, write
 from flatdisk.control.law import Command, Law, Memory
-from flatdisk.lanes import Block, write
 
 
 def guarded(law: Law, failures: dict[int, str]) -> Law:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.compiled import equation, specialised_kernel
-from flatdisk.lanes import Block, new_block, read, write
+from flatdisk._jit import equation, specialised_kernel
+from flatdisk._jit.lanes import Block, new_block, read, write
 from flatdisk.mechanics.body import Body, Pair
 from flatdisk.mechanics.vectors import ZERO, Vector
 

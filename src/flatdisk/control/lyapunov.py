@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.control.law import (
     BlockUpdate,
     Command,

@@ -4,9 +4,9 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
+from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.law import Command, Law, Memory, Sensed, Settings
 from flatdisk.errors import InputError
-from flatdisk.lanes import Block, read, write
 from flatdisk.mechanics.vectors import vector
 
 

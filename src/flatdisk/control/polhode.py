@@ -6,7 +6,7 @@ mean over an orbit, so it does not drive them to their stops. docs/transfer.md h
 
 import math
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, over_lanes
 from flatdisk.control.lyapunov import equilibrium
 from flatdisk.control.steering.arrival import ARRIVAL_MEMORY, has_arrived, rest

@@ -2,7 +2,7 @@
 
 import math
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.control.law import Command, Limits
 from flatdisk.mechanics.body import Body, Pair
 from flatdisk.mechanics.vectors import ZERO, Vector, clamp, norm, scale

@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from flatdisk._jit.lanes import read, write
 from flatdisk.control.axes import AXES, axis_name
-from flatdisk.control.flight import FlightDetector
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import Command, Law, Sensed, Settings, control_block
 from flatdisk.control.laws import law_names, usable_law
 from flatdisk.errors import InputError
-from flatdisk.lanes import read, write
+from flatdisk.estimation.flight import FlightDetector
 from flatdisk.mechanics.body import Pair, inertia_at
 from flatdisk.mechanics.vectors import ZERO, Vector, cross, dot, multiply, norm
 

@@ -7,7 +7,7 @@ order in the period.
 
 import math
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, TorqueTuning, over_lanes
 from flatdisk.mechanics.body import inertia_at
 from flatdisk.mechanics.dynamics import Interval, Motion

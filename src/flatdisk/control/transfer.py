@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, over_lanes
 from flatdisk.control.lyapunov import equilibrium
 from flatdisk.control.polhode import descent, objective

@@ -22,7 +22,8 @@ from flatdisk.display.model import Model
 from flatdisk.display.page import write_whole
 from flatdisk.display.sphere import project, view_of
 from flatdisk.errors import InputError
-from flatdisk.files.runs import Floats, Run
+from flatdisk.mechanics.vectors import Floats
+from flatdisk.recording.runs import Run
 
 FORMATS = (".webp", ".gif")
 _FRAME_MS = 50

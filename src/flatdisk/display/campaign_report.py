@@ -8,11 +8,11 @@ from typing import Any
 from flatdisk.display import page, style
 from flatdisk.display.campaign_figure import SIZE, draw_campaign
 from flatdisk.errors import InputError
-from flatdisk.files.campaign_reader import read_rows
-from flatdisk.files.campaign_rows import as_typed, replay_command
-from flatdisk.files.parameter_file import read_parameters
-from flatdisk.files.parameters import from_parameters
-from flatdisk.files.runs import scenario_beside
+from flatdisk.recording.campaign_reader import read_rows
+from flatdisk.recording.campaign_rows import as_typed, replay_command
+from flatdisk.recording.runs import scenario_beside
+from flatdisk.scenario.parameter_file import read_parameters
+from flatdisk.scenario.parameters import from_parameters
 from flatdisk.simulation.campaign.session import tally_rows
 from flatdisk.simulation.campaign.summary import CampaignSummary
 

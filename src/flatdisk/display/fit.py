@@ -11,7 +11,7 @@ from flatdisk.display.findings import with_error
 from flatdisk.display.page import write_whole
 from flatdisk.errors import InputError, require
 from flatdisk.estimation.inertia_fit import Finding, Flight, Identification
-from flatdisk.files.logs import Log
+from flatdisk.recording.logs import Log
 
 _FORMATS = (".png", ".svg", ".pdf")
 _POINTS = 3000  # along one plot

@@ -10,8 +10,9 @@ from transforms3d.quaternions import quat2mat
 
 from flatdisk.control.axes import AXES
 from flatdisk.errors import InputError
-from flatdisk.files.runs import Floats, Run
 from flatdisk.mechanics.polhodes import separatrices
+from flatdisk.mechanics.vectors import Floats
+from flatdisk.recording.runs import Run
 
 TOWARDS_VIEWER = np.array([0.8, 0.48, 0.36])
 SPHERE_CENTRE = np.array([-1.45, 2.42, 0.0])  # to the viewer's right

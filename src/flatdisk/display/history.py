@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from flatdisk.files.runs import Run
 from flatdisk.mechanics.body import Body, Pair, inertia_at
 from flatdisk.mechanics.vectors import ZERO, Quaternion, Vector
+from flatdisk.recording.runs import Run
 
 FRAME_TIME = 1 / 30  # s
 SPACING = 0.02  # s between samples that makes a trail look smooth

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, fromstring
 import numpy as np
 from transforms3d.euler import euler2mat
 
-from flatdisk.files import names
-from flatdisk.files.runs import Floats
+from flatdisk.mechanics.vectors import Floats
+from flatdisk.scenario import names
 
 _SIDES = 20  # of a cylinder or a sphere
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from flatdisk.display import page, run_plots
 from flatdisk.display.style import plotting
-from flatdisk.files.parameters import fields, to_parameters, unit
-from flatdisk.files.runs import Run
-from flatdisk.files.schema import Scenario
+from flatdisk.recording.runs import Run
+from flatdisk.scenario.parameters import fields, to_parameters, unit
+from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.summary import SETTLED_WITHIN_DEG, Summary, summarise
 
 

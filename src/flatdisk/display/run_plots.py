@@ -13,11 +13,11 @@ from flatdisk.control.law import Sensed
 from flatdisk.control.laws import find_law
 from flatdisk.display import sphere, style
 from flatdisk.errors import InputError
-from flatdisk.files.runs import Floats, Run
-from flatdisk.files.schema import Scenario
-from flatdisk.files.settings import control_settings
 from flatdisk.mechanics.body import Pair
-from flatdisk.mechanics.vectors import vector
+from flatdisk.mechanics.vectors import Floats, vector
+from flatdisk.recording.runs import Run
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.settings import control_settings
 from flatdisk.simulation.summary import SETTLED_WITHIN_DEG, settling_time
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from flatdisk.display import page, run_plots
 from flatdisk.display.style import plotting
-from flatdisk.files.runs import Run
-from flatdisk.files.scenario import load_scenario
+from flatdisk.recording.runs import Run
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 

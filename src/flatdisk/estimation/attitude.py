@@ -15,16 +15,16 @@ from typing import NamedTuple
 import numpy as np
 from vqf import VQF
 
-from flatdisk.control.flight import DWELL, FlightDetector
+from flatdisk.estimation.flight import DWELL, FlightDetector
 from flatdisk.estimation.rates import (
-    BIAS_DOUBT,
+    BIAS_DEVIATION,
     RATE_MEMORY,
     FlightModel,
     begin_flight,
     filter_rate,
     is_clipped,
     learnt_bias,
-    learnt_bias_doubt,
+    learnt_bias_deviation,
     resume_flight,
 )
 from flatdisk.estimation.strapdown import advance_attitude, strapdown_memory
@@ -102,7 +102,7 @@ class Estimator:
         self._strapdown = strapdown_memory(ZERO, ZERO)
         self._stamp_ns: int | None = None
         self._last = Estimate(IDENTITY, ZERO, ZERO, None)
-        self._bias, self._bias_doubt = ZERO, BIAS_DOUBT
+        self._bias, self._bias_deviation = ZERO, BIAS_DEVIATION
         self._airtime: float | None = math.inf  # s since the take-off; None on the ground
         self._flown = IDENTITY  # the attitude when it last flew freely
         self._since: list[_Sample] = []  # and the samples since then
@@ -198,13 +198,13 @@ class Estimator:
 
     def _take_off(self) -> None:
         self._airtime = 0.0
-        begin_flight(self._rates, self._bias, min(self._vqf.getBiasEstimate()[1], BIAS_DOUBT))
+        begin_flight(self._rates, self._bias, min(self._vqf.getBiasEstimate()[1], BIAS_DEVIATION))
         self._strapdown = strapdown_memory(add(self._last.rate, self._bias), self._bias)
 
     def _note_contact(self) -> None:
         self._flown = self._last.attitude
         if self._model is not None:
-            self._bias_doubt = learnt_bias_doubt(self._rates)
+            self._bias_deviation = learnt_bias_deviation(self._rates)
 
     def _land(self) -> tuple[Quaternion, Vector]:
         """Give VQF the attitude and the bias from before the contact, and the samples since."""
@@ -212,5 +212,5 @@ class Estimator:
         state["gyrQuat"] = np.array(compose(conjugate(Quaternion(*state["accQuat"])), self._flown))
         self._vqf.state, self._airtime = state, None
         if self._model is not None:
-            self._vqf.setBiasEstimate(np.array(self._bias), self._bias_doubt)
+            self._vqf.setBiasEstimate(np.array(self._bias), self._bias_deviation)
         return [self._stand(sample) for sample in self._since][-1]

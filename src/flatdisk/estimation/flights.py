@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.control.kalman import Array
+from flatdisk.estimation.kalman import Array
 from flatdisk.estimation.shooting import Fit, fit_arcs, refine
 from flatdisk.estimation.trace import Trace
 from flatdisk.estimation.tumbling import (

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flatdisk.control.kalman import Array
 from flatdisk.estimation.attitude import longest_step
 from flatdisk.estimation.flights import find_arcs
+from flatdisk.estimation.kalman import Array
 from flatdisk.estimation.shooting import Fit, eliminate_starts, fit_arcs, refine
 from flatdisk.estimation.support import unexplained_force
 from flatdisk.estimation.trace import Trace, prepare

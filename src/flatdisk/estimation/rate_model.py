@@ -7,8 +7,8 @@ mounting, and in the gain of each of the gyro's axes.
 
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
-from flatdisk.control.kalman import UNIT_VECTORS, Array, part, put
+from flatdisk._jit import equation
+from flatdisk.estimation.kalman import UNIT_VECTORS, Array, part, put
 from flatdisk.mechanics.body import Body
 from flatdisk.mechanics.dynamics import Interval, Motion
 from flatdisk.mechanics.munthe_kaas import munthe_kaas
@@ -33,11 +33,11 @@ RATE, INERTIA, DRAG, LAG, BIAS, SKEW, GAIN, SIZE = 0, 3, 6, 7, 8, 11, 14, 17
 MOVERS = BIAS  # the states before this one act on the rate
 
 # Standard deviations before a flight.
-_INERTIA_DOUBT = 0.05  # of each moment
-_DRAG_DOUBT = 0.02  # 1/s, beside half of the drag itself
-_LAG_DOUBT = 0.005  # s
-_SKEW_DOUBT = 0.01  # rad
-_GAIN_DOUBT = 0.005
+_INERTIA_DEVIATION = 0.05  # of each moment
+_DRAG_DEVIATION = 0.02  # 1/s, beside half of the drag itself
+_LAG_DEVIATION = 0.005  # s
+_SKEW_DEVIATION = 0.01  # rad
+_GAIN_DEVIATION = 0.005
 
 
 class Moments(NamedTuple):
@@ -48,20 +48,20 @@ class Moments(NamedTuple):
 
 
 @equation
-def set_prior(state: Array, covariance: Array, body: Body, bias: Vector, doubt: float) -> None:
-    """What is known before a flight, but for the rate. `doubt` is the bias's standard deviation."""
+def set_prior(state: Array, covariance: Array, body: Body, bias: Vector, deviation: float) -> None:
+    """What is known before a flight, but for the rate. `deviation` is that of the bias."""
     for i in range(SIZE):
         state[i] = 0.0
         for j in range(SIZE):
             covariance[i, j] = 0.0
     put(state, BIAS, bias)
     for i in range(3):
-        covariance[INERTIA + i, INERTIA + i] = (_INERTIA_DOUBT * body.frame_inertia[i]) ** 2
-        covariance[BIAS + i, BIAS + i] = doubt**2
-        covariance[SKEW + i, SKEW + i] = _SKEW_DOUBT**2
-        covariance[GAIN + i, GAIN + i] = _GAIN_DOUBT**2
-    covariance[DRAG, DRAG] = (_DRAG_DOUBT + 0.5 * body.drag) ** 2
-    covariance[LAG, LAG] = _LAG_DOUBT**2
+        covariance[INERTIA + i, INERTIA + i] = (_INERTIA_DEVIATION * body.frame_inertia[i]) ** 2
+        covariance[BIAS + i, BIAS + i] = deviation**2
+        covariance[SKEW + i, SKEW + i] = _SKEW_DEVIATION**2
+        covariance[GAIN + i, GAIN + i] = _GAIN_DEVIATION**2
+    covariance[DRAG, DRAG] = (_DRAG_DEVIATION + 0.5 * body.drag) ** 2
+    covariance[LAG, LAG] = _LAG_DEVIATION**2
 
 
 @equation

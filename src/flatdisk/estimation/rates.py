@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flatdisk.compiled import equation, kernel
-from flatdisk.control.kalman import UNIT_VECTORS, Array, absorb, part, project, put
+from flatdisk._jit import equation, kernel
+from flatdisk.estimation.kalman import UNIT_VECTORS, Array, absorb, part, project, put
 from flatdisk.estimation.rate_model import (
     BIAS,
     MOVERS,
@@ -49,16 +49,16 @@ class FlightModel(NamedTuple):
     mounting: Quaternion  # turns sensor into body
 
 
-BIAS_DOUBT = math.radians(0.5)  # rad/s, the bias's standard deviation while nothing is known
-_BIAS_WANDER = 1e-5  # rad/s/√s
-_RATE_WANDER = 1e-4  # rad/s/√s, from torques that the model lacks
+BIAS_DEVIATION = math.radians(0.5)  # rad/s, the bias's standard deviation while nothing is known
+_BIAS_PROCESS_NOISE = 1e-5  # rad/s/√s
+_RATE_PROCESS_NOISE = 1e-4  # rad/s/√s, from torques that the model lacks
 _NOISE_FLOOR = 5e-4  # rad/s
 _SLIDER_NOISE = 1e-4  # of the rate, from the resolution of the slider positions
 _SLIDER_JITTER = 3e-4  # s
 _MISFIT_TIME = 0.25  # s over which the innovations' size is averaged
-_SURPRISE = 25.0  # a squared, normalised innovation above this was a knock
+_GATE = 25.0  # a squared, normalised innovation above this was a knock
 _YOUTH = 0.5  # s in which the filter is so open that a knock spoils all it has learnt
-_WILDEST_BIAS = 6.0 * BIAS_DOUBT  # more than this is a wrong model, and no bias
+_WILDEST_BIAS = 6.0 * BIAS_DEVIATION  # more than this is a wrong model, and no bias
 _HISTORY = 64  # slider samples kept, which bounds the delay
 
 _MEMORY = np.dtype(
@@ -76,7 +76,7 @@ _MEMORY = np.dtype(
         ("samples", "f8"),  # since the last gap
         ("age", "f8"),  # s for which it has been learning
         ("given_bias", "f8", 3),  # rad/s
-        ("bias_doubt", "f8"),  # rad/s at the start; 0 stands for BIAS_DOUBT
+        ("bias_deviation", "f8"),  # rad/s at the start; 0 stands for BIAS_DEVIATION
         ("distrust", "f8"),  # the least misfit, once the model has proved wrong
         ("misfit", "f8"),  # how many times larger the innovations' variance is than modelled
     ]
@@ -97,17 +97,17 @@ def learnt_bias(memory: Array) -> Vector:
     return Vector(*memory[BIAS:SKEW].tolist())
 
 
-def learnt_bias_doubt(memory: Array) -> float:
+def learnt_bias_deviation(memory: Array) -> float:
     """The standard deviation of `learnt_bias` in its worst direction, in rad/s."""
     block = memory.view(_MEMORY)[0]["covariance"][BIAS:SKEW, BIAS:SKEW]
     return math.sqrt(max(np.linalg.eigvalsh(block)[-1], 0.0))
 
 
-def begin_flight(memory: Array, bias: Vector, doubt: float) -> None:
+def begin_flight(memory: Array, bias: Vector, deviation: float) -> None:
     """Start afresh, from a bias in the body frame and its standard deviation, both in rad/s."""
     memory[:] = 0.0
     kept = memory.view(_MEMORY)[0]
-    kept["given_bias"], kept["bias_doubt"] = bias, doubt
+    kept["given_bias"], kept["bias_deviation"] = bias, deviation
 
 
 def resume_flight(memory: Array) -> None:
@@ -134,8 +134,8 @@ def _restart(kept: _Kept, reading: Vector, body: Body) -> None:
     """Take the rate from one sample, with so wide a variance that the update sets it."""
     covariance = kept["covariance"]
     if kept["age"] < _YOUTH:
-        bias, doubt = part(kept["given_bias"], 0), kept["bias_doubt"] or BIAS_DOUBT
-        set_prior(kept["state"], covariance, body, bias, doubt)
+        bias, deviation = part(kept["given_bias"], 0), kept["bias_deviation"] or BIAS_DEVIATION
+        set_prior(kept["state"], covariance, body, bias, deviation)
         kept["age"], kept["misfit"] = 0.0, max(kept["misfit"], 1.0)
     put(kept["state"], RATE, reading)
     for i in range(3):
@@ -159,8 +159,8 @@ def _predict(kept: _Kept, now: Moments, drag: float, dt: float) -> None:
             for k in range(MOVERS):
                 total += moved[i, k] * transition[j, k]
             covariance[i, j] = covariance[j, i] = total
-        covariance[i, i] += (_RATE_WANDER * kept["misfit"] ** 2) ** 2 * dt
-        covariance[BIAS + i, BIAS + i] += _BIAS_WANDER**2 * dt
+        covariance[i, i] += (_RATE_PROCESS_NOISE * kept["misfit"] ** 2) ** 2 * dt
+        covariance[BIAS + i, BIAS + i] += _BIAS_PROCESS_NOISE**2 * dt
     kept["age"] += dt
 
 
@@ -184,10 +184,10 @@ def _correct(kept: _Kept, gyro: Vector, now: Moments, model: FlightModel) -> boo
             continue
         innovation = gyro[i] - expected_reading(state, model.mounting, i, kept["row"])
         variance = project(covariance, kept["row"], kept["spread"]) + kept["misfit"] * noise
-        surprise = innovation**2 / variance
-        growth = (min(surprise, _SURPRISE) - 1.0) * min(model.period / _MISFIT_TIME, 0.1) / 3.0
+        normalised = innovation**2 / variance
+        growth = (min(normalised, _GATE) - 1.0) * min(model.period / _MISFIT_TIME, 0.1) / 3.0
         kept["misfit"] = clamp(kept["misfit"] * (1.0 + growth), 1.0 + kept["distrust"], 1e4)
-        if not surprise <= _SURPRISE:
+        if not normalised <= _GATE:
             return False
         absorb(state, covariance, kept["spread"], innovation, variance)
     if norm(subtract(part(state, BIAS), part(kept["given_bias"], 0))) > _WILDEST_BIAS:

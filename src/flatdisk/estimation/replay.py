@@ -5,8 +5,8 @@ from itertools import repeat
 
 import numpy as np
 
-from flatdisk.control.kalman import Array
 from flatdisk.estimation.attitude import Estimator
+from flatdisk.estimation.kalman import Array
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import Quaternion, Vector
 

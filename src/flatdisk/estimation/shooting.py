@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flatdisk.control.kalman import Array
+from flatdisk.estimation.kalman import Array
 from flatdisk.estimation.trace import Trace
 from flatdisk.estimation.tumbling import (
     EVERYTHING,

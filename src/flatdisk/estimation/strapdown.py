@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flatdisk.compiled import equation, kernel
-from flatdisk.control.kalman import UNIT_VECTORS, Array
+from flatdisk._jit import equation, kernel
+from flatdisk.estimation.kalman import UNIT_VECTORS, Array
 from flatdisk.mechanics.vectors import (
     Quaternion,
     Vector,

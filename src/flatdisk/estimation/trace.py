@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.control.kalman import Array
+from flatdisk.estimation.kalman import Array
 
 _FINEST_STEP = 0.004  # s; faster samples are averaged
 _COARSEST_TURN = 0.2  # rad in one averaged sample

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.compiled import kernel
-from flatdisk.control.kalman import Array
+from flatdisk._jit import kernel
+from flatdisk.estimation.kalman import Array
 from flatdisk.estimation.trace import Trace
 from flatdisk.mechanics.dynamics import Interval, Motion
 from flatdisk.mechanics.munthe_kaas import munthe_kaas

@@ -1,1 +1,1 @@
-"""Scenarios, run files, sensor logs and bags."""
+"""An import path that a released manual showed."""

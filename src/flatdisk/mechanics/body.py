@@ -5,8 +5,9 @@ x is the disk's normal. One pair sits at ±y and the other at ±z, so the centre
 
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
-from flatdisk.mechanics.vectors import Vector, scale
+from flatdisk._jit import equation
+from flatdisk.mechanics.tensor import Tensor
+from flatdisk.mechanics.vectors import ZERO, Vector, scale
 
 
 class Pair(NamedTuple):
@@ -23,15 +24,22 @@ class Body(NamedTuple):
     stroke_max: float  # m
     rest: float  # m, where the sliders start
     drag: float  # 1/s, λ in dL/dt = ... - λL
+    frame_products: Vector = ZERO  # kg·m², the xy, xz and yz elements of the frame's tensor
 
 
 @equation
 def inertia_at(body: Body, sliders: Pair) -> Vector:
-    """The principal moments in kg·m². The pair on z sets I2, and the pair on y sets I3."""
+    """The moments about x, y and z in kg·m². The pair on z sets I2, and the pair on y sets I3."""
     from_y = 2.0 * body.slider_mass * sliders.y * sliders.y
     from_z = 2.0 * body.slider_mass * sliders.z * sliders.z
     frame = body.frame_inertia
     return Vector(frame.x + (from_y + from_z), frame.y + from_z, frame.z + from_y)
+
+
+@equation
+def tensor_at(body: Body, sliders: Pair) -> Tensor:
+    """The sliders run along the body axes, so they add no products."""
+    return Tensor(inertia_at(body, sliders), body.frame_products)
 
 
 @equation

@@ -5,7 +5,7 @@ The rate of change of the inertia does not appear in dL/dt, so L is the variable
 
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.mechanics.vectors import (
     Quaternion,
     Vector,

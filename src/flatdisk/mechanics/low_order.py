@@ -1,6 +1,6 @@
 """Integrators of first and second order that turn the attitude by one rotation a step."""
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.mechanics.dynamics import Interval, Motion, inertia_during, momentum_rate
 from flatdisk.mechanics.vectors import (
     ZERO,

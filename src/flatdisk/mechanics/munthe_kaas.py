@@ -8,7 +8,7 @@ no sine, which lets the step vectorise.
 
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.mechanics.body import inverse
 from flatdisk.mechanics.dynamics import Interval, Motion, external_torque, inertia_during
 from flatdisk.mechanics.vectors import (

@@ -4,7 +4,7 @@ The method knows nothing of rotations, so the quaternion's norm drifts. Here are
 cures: divide by the norm after each step, or feed the error back into the equation.
 """
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.mechanics.dynamics import Interval, Motion, inertia_during, momentum_rate
 from flatdisk.mechanics.vectors import Quaternion, add_scaled, compose, divide, norm, normalised
 

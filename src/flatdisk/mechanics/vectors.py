@@ -4,7 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
+import numpy as np
+from numpy.typing import NDArray
+
+from flatdisk._jit import equation
+
+Floats = NDArray[np.float64]
 
 
 class Vector(NamedTuple):

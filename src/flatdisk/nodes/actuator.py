@@ -3,8 +3,8 @@
 from geometry_msgs.msg import Vector3Stamped
 from sensor_msgs.msg import JointState
 
+from flatdisk import pilot as parts
 from flatdisk.control.law import Command
-from flatdisk.files import parts
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import ERROR
 from flatdisk.nodes.messages import new_joints, put_joints, sliders_of, stamp_of

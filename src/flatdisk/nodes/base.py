@@ -11,9 +11,9 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rclpy.timer import Timer
 
-from flatdisk.files.parameters import fields, to_parameters, unit
-from flatdisk.files.scenario import resolve
 from flatdisk.nodes.health import STALE, Health, Problem
+from flatdisk.scenario.loading import resolve
+from flatdisk.scenario.parameters import fields, to_parameters, unit
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -14,9 +14,9 @@ from flatdisk.control.laws import law_names
 from flatdisk.control.objectives import OBJECTIVES
 from flatdisk.display.view.controls import Controls
 from flatdisk.display.view.window import Window
-from flatdisk.files.runs import Run
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.remote import parameter_request, statuses
+from flatdisk.recording.runs import Run
 
 _KICK = 0.25  # of the largest recent momentum, and at right angles to the present one
 _PATIENCE = 3.0  # s for an answer, and between a node's reports

@@ -10,9 +10,9 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from flatdisk import pilot as parts
 from flatdisk.control.laws import law_name
 from flatdisk.errors import InputError
-from flatdisk.files import names, parts
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import Vector
 from flatdisk.nodes.base import LATCHED, StackNode
@@ -20,6 +20,7 @@ from flatdisk.nodes.health import ERROR, WARN, Problem
 from flatdisk.nodes.messages import in_frame, put_time, put_vector, vector_of
 from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
+from flatdisk.scenario import names
 
 
 class ControllerNode(StackNode):

@@ -17,13 +17,13 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
 from flatdisk.errors import InputError
-from flatdisk.files.hardware_schema import FaultsSection
-from flatdisk.files.scenario import changed
 from flatdisk.mechanics.vectors import ZERO
 from flatdisk.nodes import messages
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.process import serve
 from flatdisk.nodes.remote import parameter_request
+from flatdisk.scenario.loading import changed
+from flatdisk.scenario.sections.hardware import FaultsSection
 from flatdisk.simulation.emulated_wheel import EmulatedWheel
 
 _FAULTS = tuple(f"hardware.emulator.faults.{name}" for name in FaultsSection.model_fields)

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from sensor_msgs.msg import Imu
 
-from flatdisk.files import names, parts
+from flatdisk import pilot as parts
 from flatdisk.mechanics.body import Pair
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import WARN
 from flatdisk.nodes.messages import in_frame, put_imu, put_quaternion, stamp_of, vector_of
 from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
+from flatdisk.scenario import names
 
 
 class EstimatorNode(StackNode):

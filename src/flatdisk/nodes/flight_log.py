@@ -5,13 +5,13 @@ import time
 
 from sensor_msgs.msg import Imu
 
-from flatdisk.files import settings
 from flatdisk.mechanics.body import Pair, inertia_at
 from flatdisk.mechanics.vectors import ZERO, norm
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.messages import quaternion_of, stamp_of, vector_of
 from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
+from flatdisk.scenario import settings
 
 _OVERTIME = 5.0  # s of waiting for the last sample, when the IMU has failed
 
@@ -21,7 +21,7 @@ class FlightLogNode(LeadNode):
 
     def __init__(self) -> None:
         super().__init__("flight_log")
-        self._body = settings.believed_body(self.scenario)
+        self._body = settings.told_body(self.scenario)
         self._sliders = Pair(self._body.rest, self._body.rest)
         self._start_ns: int | None = None
         self._time = -1.0  # s, of the last row

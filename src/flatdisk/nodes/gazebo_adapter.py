@@ -11,7 +11,7 @@ from flatdisk.mechanics.vectors import ZERO
 from flatdisk.nodes import messages
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.process import serve
-from flatdisk.simulation.gazebo_adapter import GazeboAdapter
+from flatdisk.simulation.gazebo.adapter import GazeboAdapter
 from flatdisk.simulation.imu import ImuSample
 from flatdisk.simulation.plant import Truth
 

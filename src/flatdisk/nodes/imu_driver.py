@@ -7,8 +7,7 @@ from sensor_msgs.msg import Imu
 
 from flatdisk.estimation.attitude import CLIPPED
 from flatdisk.estimation.rates import is_clipped
-from flatdisk.files import devices
-from flatdisk.hardware import witmotion
+from flatdisk.hardware import devices, witmotion
 from flatdisk.hardware.imu_driver import ImuDriver, Stamped
 from flatdisk.hardware.replay import Replay
 from flatdisk.nodes.base import StackNode
@@ -16,6 +15,7 @@ from flatdisk.nodes.health import ERROR, WARN
 from flatdisk.nodes.messages import new_raw_imu, put_imu
 from flatdisk.nodes.polling import poll_every
 from flatdisk.nodes.process import serve
+from flatdisk.recording.replayed_log import replayed_log
 
 
 class ImuDriverNode(StackNode):
@@ -38,7 +38,7 @@ class ImuDriverNode(StackNode):
         return {"samples": self._samples}
 
     def _load_log(self) -> Replay:
-        log = devices.replayed_log(self.scenario)
+        log = replayed_log(self.scenario)
         if log.specific_force is not None:
             return Replay(log.time, log.gyro, log.specific_force)
         self._message.linear_acceleration_covariance[0] = -1.0  # REP 145: absent

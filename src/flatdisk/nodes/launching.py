@@ -11,14 +11,15 @@ from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdo
 from launch_ros.actions import Node
 
 from flatdisk import paths
-from flatdisk.files.parameter_file import read_parameters
-from flatdisk.files.runs import save_scenario_beside
-from flatdisk.files.scenario import DEFAULT, load_scenario
-from flatdisk.files.schema import Scenario
-from flatdisk.nodes.network import dds_environment
-from flatdisk.stack.description import Stack, compile_ahead, describe
+from flatdisk.recording.runs import save_scenario_beside
+from flatdisk.scenario.loading import DEFAULT, load_scenario
+from flatdisk.scenario.parameter_file import read_parameters
+from flatdisk.scenario.schema import Scenario
+from flatdisk.stack.description import Stack, describe
 from flatdisk.stack.namespaces import full_namespace
-from flatdisk.stack.spec import Wishes
+from flatdisk.stack.network import dds_environment
+from flatdisk.stack.spec import StackOptions
+from flatdisk.stack.warm_up import compile_ahead
 
 _PARAMETERS = {
     "law": "control.law",
@@ -75,7 +76,7 @@ def chosen_scenario(context: LaunchContext) -> Scenario:
 
 def chosen_stack(context: LaunchContext, scenario: Scenario, emulate: bool = False) -> Stack:
     """The nodes that the arguments ask for."""
-    wishes = Wishes(
+    asked = StackOptions(
         namespace=full_namespace(context.launch_configurations["namespace"]),
         run_file=_path_of(context, "csv"),
         record=_path_of(context, "record"),
@@ -83,10 +84,10 @@ def chosen_stack(context: LaunchContext, scenario: Scenario, emulate: bool = Fal
         rviz=is_set(context, "use_rviz"),
         emulate=emulate,
     )
-    stack = describe(scenario, wishes, _scratch_folder())
-    if wishes.run_file:
-        wishes.run_file.touch()
-        save_scenario_beside(wishes.run_file, scenario)
+    stack = describe(scenario, asked, _scratch_folder())
+    if asked.run_file:
+        asked.run_file.touch()
+        save_scenario_beside(asked.run_file, scenario)
     return stack
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 
-from flatdisk.files import names
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import Quaternion, Vector
+from flatdisk.scenario import names
 
 
 def stamp_of(message: Any) -> int:

@@ -14,12 +14,12 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
 from flatdisk.errors import InputError
-from flatdisk.files.checks import check_kick
 from flatdisk.mechanics.vectors import multiply
 from flatdisk.nodes import messages
 from flatdisk.nodes.health import WARN
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.process import serve
+from flatdisk.scenario.checks import check_kick
 from flatdisk.simulation.inbox import Inbox
 from flatdisk.simulation.plant import Plant
 

@@ -13,7 +13,7 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from flatdisk.errors import exit_on_failure
-from flatdisk.nodes.network import dds_environment
+from flatdisk.stack.network import dds_environment
 
 if TYPE_CHECKING:  # `flatdisk switch` uses this file, and need not wait for numba
     from flatdisk.nodes.base import StackNode

@@ -10,10 +10,10 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from flatdisk.errors import InputError, RunError
-from flatdisk.files.bag_writer import BagWriter, Topic
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import ERROR, WARN, Problem
 from flatdisk.nodes.process import serve
+from flatdisk.recording.bag_writer import BagWriter, Topic
 
 TOPICS = (
     Topic("imu/data_raw", "sensor_msgs/msg/Imu"),

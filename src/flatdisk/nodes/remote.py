@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import SetParametersAtomically
@@ -17,19 +17,10 @@ from std_srvs.srv import Trigger
 from flatdisk.errors import InputError, RunError
 from flatdisk.nodes.health import ERROR, HARDWARE_ID, Problem, diagnosis
 from flatdisk.nodes.process import ros
+from flatdisk.stack.status import Status
 
 _PATIENCE = 10.0  # s to find a service, and again for its answer
 _RETRY = 1.0  # s; an answer is lost if the server has not yet discovered the client
-
-
-class Status(NamedTuple):
-    """One node's report on /diagnostics."""
-
-    namespace: str  # "" for the root
-    node: str
-    level: int  # 0 OK, 1 WARN, 2 ERROR, 3 STALE
-    message: str
-    values: dict[str, str]
 
 
 def statuses(message: DiagnosticArray) -> Iterator[Status]:

@@ -13,11 +13,11 @@ from visualization_msgs.msg import Marker, MarkerArray
 from flatdisk.display import style
 from flatdisk.display.glyphs import SPHERE_CENTRE, glyphs_of, segments
 from flatdisk.display.model import Joint, Model
-from flatdisk.files import names
-from flatdisk.files.runs import Floats, Run
-from flatdisk.mechanics.vectors import ZERO, Quaternion, vector
+from flatdisk.mechanics.vectors import ZERO, Floats, Quaternion, vector
 from flatdisk.nodes.base import LATCHED
 from flatdisk.nodes.messages import in_frame, put_quaternion, put_vector
+from flatdisk.recording.runs import Run
+from flatdisk.scenario import names
 
 try:
     from tf2_msgs.msg import TFMessage

@@ -8,8 +8,9 @@ from geometry_msgs.msg import Vector3Stamped
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
+from flatdisk import pilot as parts
 from flatdisk.control.law import Command
-from flatdisk.files import devices, parts
+from flatdisk.hardware import devices
 from flatdisk.hardware.servo_driver import ServoDriver
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import ERROR, WARN

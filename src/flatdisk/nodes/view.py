@@ -21,13 +21,13 @@ from flatdisk.control.axes import AXES
 from flatdisk.display.history import FRAME_TIME, SPACING, History
 from flatdisk.display.model import read_model
 from flatdisk.errors import require
-from flatdisk.files.runs import Run
-from flatdisk.files.settings import believed_body
-from flatdisk.files.urdf import robot_description
 from flatdisk.nodes.base import LATCHED, StackNode
 from flatdisk.nodes.messages import quaternion_of, sliders_of, stamp_of, vector_of
 from flatdisk.nodes.process import serve
 from flatdisk.nodes.rviz import RvizTopics
+from flatdisk.recording.runs import Run
+from flatdisk.scenario.settings import told_body
+from flatdisk.scenario.urdf import robot_description
 
 _NICENESS = 10
 _BACKLOG = 200  # samples; older ones are dropped
@@ -43,7 +43,7 @@ class ViewNode(StackNode):
         super().__init__("view")
         control, urdf = self.scenario.control, robot_description(self.scenario)
         model = read_model(urdf)
-        self._history = History(believed_body(self.scenario))
+        self._history = History(told_body(self.scenario))
         self._stride = max(round(SPACING / self.scenario.period), 1)
         self._samples: deque[tuple[bytes, bytes]] = deque(maxlen=_BACKLOG)
         self._joints, self._stamp = b"", Time()

@@ -2,13 +2,11 @@
 
 from collections import deque
 
-from flatdisk.files import devices, settings
-from flatdisk.files.hardware_schema import FaultsSection
-from flatdisk.files.schema import Scenario
+from flatdisk._jit.lanes import write
+from flatdisk.hardware import devices
 from flatdisk.hardware.bench import Bench
 from flatdisk.hardware.dynamixel import OVERLOAD
 from flatdisk.hardware.witmotion import GRAVITY
-from flatdisk.lanes import write
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import (
     ZERO,
@@ -21,6 +19,9 @@ from flatdisk.mechanics.vectors import (
     scale,
     subtract,
 )
+from flatdisk.scenario import settings
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.sections.hardware import FaultsSection
 from flatdisk.simulation.plant import Plant
 
 _IMU_NOISE, _SERVO_NOISE = 1 / 100, 1 / 400  # of the bytes

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from flatdisk.compiled import equation, specialised_kernel
-from flatdisk.files.schema import Scenario
-from flatdisk.lanes import Block, read, write
+from flatdisk._jit import equation, specialised_kernel
+from flatdisk._jit.lanes import Block, read, write
+from flatdisk._jit.wide_loop import wide_loop
 from flatdisk.mechanics.body import inertia_at
 from flatdisk.mechanics.dynamics import Interval, Motion, inertia_during
 from flatdisk.mechanics.integrators import INTEGRATORS, Integrator
 from flatdisk.mechanics.munthe_kaas import munthe_kaas, munthe_kaas_free
 from flatdisk.mechanics.vectors import add
+from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.servo import follow
-from flatdisk.simulation.wide_loop import wide_loop
 from flatdisk.simulation.world import Drive, Rig, Sliders, is_plain, read_rig
 
 Engine = Callable[[Block, int, int], None]

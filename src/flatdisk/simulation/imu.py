@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
+from flatdisk._jit.lanes import Block, read
 from flatdisk.control.law import Memory
-from flatdisk.lanes import Block, read
 from flatdisk.mechanics.body import inertia_at, inverse
 from flatdisk.mechanics.dynamics import Motion, momentum_rate
 from flatdisk.mechanics.vectors import (

@@ -4,10 +4,10 @@ import math
 
 from flatdisk.control.law import Command
 from flatdisk.control.sliders import next_goals
-from flatdisk.files import settings
-from flatdisk.files.schema import Scenario
 from flatdisk.mechanics.body import Pair, inertia_at
 from flatdisk.mechanics.vectors import ZERO, Vector, scale, subtract
+from flatdisk.scenario import settings
+from flatdisk.scenario.schema import Scenario
 
 
 class Inbox:

@@ -12,16 +12,16 @@ import numba
 import numpy as np
 from numba import types
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
+from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import BlockUpdate, Command, Memory, control_block
 from flatdisk.control.lyapunov import LyapunovLaw
-from flatdisk.files.schema import Scenario
-from flatdisk.files.settings import control_settings, scenario_law
-from flatdisk.lanes import Block, read, write
 from flatdisk.mechanics.body import inertia_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import divide
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.settings import control_settings, scenario_law
 from flatdisk.simulation.engine import Engine, choose_engine
 from flatdisk.simulation.imu import delay_line
 from flatdisk.simulation.scores import score_block, set_cones

@@ -12,16 +12,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from flatdisk._jit.lanes import Block, read, write
 from flatdisk.errors import RunError, require
-from flatdisk.files import names
-from flatdisk.files.runs import Floats
-from flatdisk.files.schema import Scenario
-from flatdisk.files.settings import true_body
-from flatdisk.files.urdf import robot_description
-from flatdisk.lanes import Block, read, write
 from flatdisk.mechanics.body import Body, Pair, inertia_at
 from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.vectors import Quaternion, Vector, clamp, divide, multiply
+from flatdisk.mechanics.vectors import Floats, Quaternion, Vector, clamp, divide, multiply
+from flatdisk.scenario import names
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.settings import true_body
+from flatdisk.scenario.urdf import robot_description
 from flatdisk.simulation.engine import kicked
 from flatdisk.simulation.servo import follow
 from flatdisk.simulation.world import Drive, Rig, Sliders

@@ -8,7 +8,7 @@ import math
 
 from numpy import uint64
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.mechanics.vectors import Vector
 
 GYRO, ACCELEROMETER = 1, 2  # the streams

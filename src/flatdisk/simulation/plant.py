@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from flatdisk._jit.lanes import read, write
 from flatdisk.control.sliders import limited_torque
-from flatdisk.files.schema import Scenario
-from flatdisk.lanes import read, write
 from flatdisk.mechanics.body import Pair, inertia_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import ZERO, Quaternion, Vector, add, divide
+from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.engine import choose_engine
 from flatdisk.simulation.imu import ImuSample, delay_line, read_imu
 from flatdisk.simulation.world import Drive, Rig, Sliders, place, world_block

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
+from flatdisk._jit.lanes import Block, Lanes, new_block, write
 from flatdisk.control.law import Command
-from flatdisk.files.schema import Scenario
-from flatdisk.lanes import Block, Lanes, new_block, write
 from flatdisk.mechanics.vectors import Vector, dot
+from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.summary import SETTLED_WITHIN_DEG
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import clamp
 from flatdisk.simulation.world import Rig, Sliders

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from flatdisk._jit.lanes import read
 from flatdisk.control.law import Sensed
 from flatdisk.errors import RunError
-from flatdisk.files.runs import Run
-from flatdisk.files.schema import Scenario
-from flatdisk.files.settings import control_settings, scenario_law
-from flatdisk.lanes import read
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import vector
+from flatdisk.recording.runs import Run
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.settings import control_settings, scenario_law
 from flatdisk.simulation.loop import LOG_COLUMNS, ClosedLoop
 from flatdisk.simulation.scores import Faults
 

@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from flatdisk.compiled import equation, kernel, specialised_kernel
-from flatdisk.control.flight import FLIGHT_MEMORY, is_flying, judge_flight
+from flatdisk._jit import equation, kernel, specialised_kernel
+from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.law import Command, Memory, Sensed, Settings
 from flatdisk.control.sliders import limited_torque, next_goals
+from flatdisk.estimation.flight import FLIGHT_MEMORY, is_flying, judge_flight
 from flatdisk.estimation.rates import RATE_MEMORY, FlightModel, filter_rate
-from flatdisk.files.schema import ImuSection, Scenario
-from flatdisk.lanes import Block, read, write
 from flatdisk.mechanics.body import inertia_at, inverse
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import ZERO, multiply, rotate
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.sections.machine import ImuSection
 from flatdisk.simulation.imu import read_imu
 from flatdisk.simulation.scores import Cones, Faults, Stays, next_faults, next_stays
 from flatdisk.simulation.world import Drive, ImuModel, Rig, Sliders, read_rig

@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.files.runs import Run
-from flatdisk.files.schema import Scenario
-from flatdisk.files.settings import control_settings
+from flatdisk.recording.runs import Run
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.settings import control_settings
 
 SETTLED_WITHIN_DEG = 1.0
 _AT_REST = 1e-6  # of the largest momentum

@@ -3,16 +3,15 @@
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation
+from flatdisk._jit import equation
+from flatdisk._jit.lanes import Block, Lanes, new_block, read, read_all, write
 from flatdisk.control.law import Limits
 from flatdisk.estimation.rates import FlightModel
-from flatdisk.files import settings
-from flatdisk.files.runs import Floats
-from flatdisk.files.schema import Scenario
-from flatdisk.lanes import Block, Lanes, new_block, read, read_all, write
 from flatdisk.mechanics.body import Body, Pair, rest_inertia
 from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.vectors import IDENTITY, ZERO, Quaternion, Vector, multiply, vector
+from flatdisk.mechanics.vectors import IDENTITY, ZERO, Floats, Quaternion, Vector, multiply, vector
+from flatdisk.scenario import settings
+from flatdisk.scenario.schema import Scenario
 
 
 class Sliders(NamedTuple):

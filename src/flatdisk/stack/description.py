@@ -1,21 +1,15 @@
 """The one description of the stack, which `flatdisk run` and the launch files both start."""
 
-import multiprocessing
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from flatdisk.errors import InputError
-from flatdisk.files import parts
-from flatdisk.files.parameter_file import format_parameters
-from flatdisk.files.parameters import to_parameters
-from flatdisk.files.schema import Scenario
-from flatdisk.simulation.plant import Plant
+from flatdisk.scenario.parameter_file import format_parameters
+from flatdisk.scenario.parameters import to_parameters
+from flatdisk.scenario.schema import Scenario
 from flatdisk.stack.hardware import hardware_nodes
 from flatdisk.stack.observers import observer_nodes
-from flatdisk.stack.spec import NodeSpec, Wishes
-
-_WARM_LOAD = 3.0  # s, in which a full cache has loaded
+from flatdisk.stack.spec import NodeSpec, StackOptions
 
 CONTROL_NODES = (NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller"))
 
@@ -42,34 +36,13 @@ class Stack:
         return path
 
 
-def describe(scenario: Scenario, wishes: Wishes, folder: Path) -> Stack:
+def describe(scenario: Scenario, asked: StackOptions, folder: Path) -> Stack:
     if scenario.hardware.enabled:
-        scenario, body = hardware_nodes(scenario, wishes, folder)
-    elif wishes.emulate:
+        scenario, body = hardware_nodes(scenario, asked, folder)
+    elif asked.emulate:
         raise InputError("only a scenario with hardware.enabled has devices to emulate")
     else:
-        own = {"run_file": str(wishes.run_file or ""), "paused": wishes.paused}
+        own = {"run_file": str(asked.run_file or ""), "paused": asked.paused}
         body = [NodeSpec("plant", "plant", own, leads=True), NodeSpec("actuator", "actuator")]
-    nodes = [*body, *CONTROL_NODES, *observer_nodes(scenario, wishes)]
-    return Stack(scenario, nodes, wishes.namespace, folder)
-
-
-def compile_ahead(scenario: Scenario) -> None:
-    """Fill numba's cache in a short-lived process, so that no node keeps a compiler's memory."""
-    child = multiprocessing.get_context("fork").Process(target=_compile, args=(scenario,))
-    child.start()
-    try:
-        child.join(_WARM_LOAD)
-        if child.is_alive():
-            print("loading the laws; compiling them takes a minute the first time", file=sys.stderr)
-        child.join()
-    finally:
-        child.kill()
-
-
-def _compile(scenario: Scenario) -> None:
-    try:
-        for part in (parts.estimator, parts.supervisor, Plant):
-            part(scenario)
-    except (Exception, KeyboardInterrupt):
-        return  # the node that meets the same error will report it
+    nodes = [*body, *CONTROL_NODES, *observer_nodes(scenario, asked)]
+    return Stack(scenario, nodes, asked.namespace, folder)

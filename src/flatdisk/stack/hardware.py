@@ -5,10 +5,11 @@ import sys
 from pathlib import Path
 
 from flatdisk.errors import InputError, require, warn
-from flatdisk.files import devices
-from flatdisk.files.scenario import changed
-from flatdisk.files.schema import Scenario
-from flatdisk.stack.spec import NodeSpec, Wishes
+from flatdisk.hardware import devices
+from flatdisk.recording.replayed_log import replayed_log
+from flatdisk.scenario.loading import changed
+from flatdisk.scenario.schema import Scenario
+from flatdisk.stack.spec import NodeSpec, StackOptions
 
 _IMU_DRIVER, _ACTUATOR = (
     NodeSpec("imu_driver", "imu_driver"),
@@ -17,13 +18,13 @@ _IMU_DRIVER, _ACTUATOR = (
 
 
 def hardware_nodes(
-    scenario: Scenario, wishes: Wishes, folder: Path
+    scenario: Scenario, asked: StackOptions, folder: Path
 ) -> tuple[Scenario, list[NodeSpec]]:
     """The scenario as the nodes should see it, and the nodes. The run ends when a lead does."""
     if scenario.control.max_torque:
         raise InputError("the wheel has no torque actuator: set control.max_torque to 0")
-    own = {"run_file": str(wishes.run_file or ""), "paused": wishes.paused}
-    if wishes.emulate:
+    own = {"run_file": str(asked.run_file or ""), "paused": asked.paused}
+    if asked.emulate:
         lead = NodeSpec("emulator", "emulator", own | {"fast": scenario.lockstep}, leads=True)
         return _emulated(scenario, folder), [lead, _IMU_DRIVER, _ACTUATOR]
     if scenario.lockstep or scenario.use_sim_time:
@@ -32,7 +33,7 @@ def hardware_nodes(
     imu, servos = scenario.hardware.imu, scenario.hardware.servos
     if imu.replay:
         scenario = _at_the_logs_pace(scenario)
-        nodes.append(NodeSpec("imu_driver", "imu_driver", {"paused": wishes.paused}, leads=True))
+        nodes.append(NodeSpec("imu_driver", "imu_driver", {"paused": asked.paused}, leads=True))
     elif imu.port:
         _check_port(devices.imu_settings(scenario).port, "--emulate runs without it")
         nodes.append(_IMU_DRIVER)
@@ -63,7 +64,7 @@ def _emulated(scenario: Scenario, folder: Path) -> Scenario:
 
 
 def _at_the_logs_pace(scenario: Scenario) -> Scenario:
-    log = devices.replayed_log(scenario)
+    log = replayed_log(scenario)
     for note in log.notes:
         warn(note)
     return changed(scenario, {"control.period": log.period})

@@ -3,21 +3,21 @@
 from importlib.util import find_spec
 
 from flatdisk.errors import warn
-from flatdisk.files.bag_writer import check_new_bag
-from flatdisk.files.schema import Scenario
-from flatdisk.stack.spec import NodeSpec, Wishes
+from flatdisk.recording.bag_writer import check_new_bag
+from flatdisk.scenario.schema import Scenario
+from flatdisk.stack.spec import NodeSpec, StackOptions
 
 _NO_VISER = "the live view needs viser: run pip install '.[view]' in the flatdisk checkout"
 
 
-def observer_nodes(scenario: Scenario, wishes: Wishes) -> list[NodeSpec]:
+def observer_nodes(scenario: Scenario, asked: StackOptions) -> list[NodeSpec]:
     nodes = []
-    page = wishes.view and find_spec("viser") is not None
-    if wishes.view and not page:
+    page = asked.view and find_spec("viser") is not None
+    if asked.view and not page:
         warn(_NO_VISER)
-    if page or wishes.rviz:
+    if page or asked.rviz:
         nodes.append(NodeSpec("view", "view", {"page": page}, optional=True))
-    if wishes.record:
-        check_new_bag(wishes.record)
-        nodes.append(NodeSpec("recorder", "recorder", {"folder": str(wishes.record.absolute())}))
+    if asked.record:
+        check_new_bag(asked.record)
+        nodes.append(NodeSpec("recorder", "recorder", {"folder": str(asked.record.absolute())}))
     return nodes

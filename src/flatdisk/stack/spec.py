@@ -7,7 +7,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Wishes:
+class StackOptions:
     """What the user wants of a stack, beyond its scenario."""
 
     namespace: str = ""  # "" or "/name"

@@ -10,10 +10,10 @@ from support.steering import NEAR_Y, TUMBLE, directions, fly, scenario_for, sett
 from flatdisk.control.axes import AXES
 from flatdisk.control.supervisor import Supervisor
 from flatdisk.errors import InputError
-from flatdisk.files.scenario import load_scenario
-from flatdisk.files.settings import control_settings
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import ZERO, vector
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.settings import control_settings
 from flatdisk.simulation import loop
 from flatdisk.simulation.single import simulate
 

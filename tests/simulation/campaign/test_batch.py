@@ -6,7 +6,7 @@ import pytest
 from support.campaigns import flown, output_of, planned
 
 from flatdisk.control.plugins import plugins
-from flatdisk.files.campaign_rows import replay_command
+from flatdisk.recording.campaign_rows import replay_command
 from flatdisk.simulation.campaign.batch import fly_rows
 
 SHORT = {"duration": 2.0}

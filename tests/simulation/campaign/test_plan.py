@@ -2,7 +2,7 @@ import pytest
 from support.campaigns import planned
 
 from flatdisk.errors import InputError
-from flatdisk.files.scenario import load_scenario
+from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.campaign.plan import plan_campaign, with_precedence
 
 

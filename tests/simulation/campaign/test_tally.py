@@ -3,8 +3,8 @@ import json
 import pytest
 from scipy import stats
 
-from flatdisk.files.campaign_rows import Row
-from flatdisk.files.campaign_schema import CampaignSection
+from flatdisk.recording.campaign_rows import Row
+from flatdisk.scenario.sections.campaign import CampaignSection
 from flatdisk.simulation.campaign.summary import CampaignSummary
 from flatdisk.simulation.campaign.tally import Tally
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Command, Memory
 from flatdisk.control.steering.hold import stability_margin
 from flatdisk.control.steering.orbit import area_slope

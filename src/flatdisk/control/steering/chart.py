@@ -9,7 +9,7 @@ the separatrix the same shape on every body.
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.mechanics.vectors import Vector, add_scaled, clamp, divide, dot, multiply, norm, scale
 
 ROWS, COLUMNS = 80, 48

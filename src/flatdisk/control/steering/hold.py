@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.axes import AXES
 from flatdisk.control.law import Settings
 from flatdisk.control.lyapunov import needs_sliders

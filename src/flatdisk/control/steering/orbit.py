@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from numpy.polynomial.legendre import leggauss
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import Vector, add_scaled, divide, dot, multiply, scale
 

@@ -8,7 +8,7 @@ level by at most their reach, and the momentum coasts.
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.steering.chart import Chart, Place, nearest_axis, place_of
 from flatdisk.control.steering.hold import stability_margin
 from flatdisk.control.steering.orbit import Orbit

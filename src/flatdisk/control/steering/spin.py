@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Sensed
 from flatdisk.control.steering.orbit import Orbit, orbit_through
 from flatdisk.mechanics.body import Body, Pair, inertia_at

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Limits, Settings
 from flatdisk.control.steering.hold import Hold, hold_as, hold_for
 from flatdisk.mechanics.body import Body
@@ -82,7 +82,8 @@ def _narrowed(body: Body, best: float, moment: float) -> Body:
     """The body with a stroke that spans `moment` kg·m², as near to `best` as the stops allow."""
     high = position_after(body, position_after(body, best, -0.5 * moment), moment)
     low = position_after(body, high, -moment)
-    return Body(body.frame_inertia, body.slider_mass, low, high, body.rest, body.drag)
+    mass, rest, drag = body.slider_mass, body.rest, body.drag
+    return Body(body.frame_inertia, mass, low, high, rest, drag, body.frame_products)
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Memory
 from flatdisk.control.steering.chart import COLUMNS, ROWS, Chart, Place, direction_at
 from flatdisk.control.steering.orbit import orbit_through

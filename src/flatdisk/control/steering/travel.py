@@ -2,7 +2,7 @@
 
 import math
 
-from flatdisk.compiled import equation, kernel
+from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Command
 from flatdisk.control.steering.task import Task, moment_between
 from flatdisk.mechanics.body import Pair

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from flatdisk.display.history import FRAME_TIME, recent
 from flatdisk.display.view.window import Window
-from flatdisk.files.runs import Run
+from flatdisk.recording.runs import Run
 
 _SPEEDS = {"0.1×": 0.1, "0.25×": 0.25, "1×": 1.0, "2×": 2.0, "4×": 4.0}
 

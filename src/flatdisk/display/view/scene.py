@@ -11,7 +11,8 @@ from flatdisk.control.axes import AXES
 from flatdisk.display import style
 from flatdisk.display.glyphs import SPHERE_CENTRE, TOWARDS_VIEWER, Glyphs, graticule, segments
 from flatdisk.display.model import Model, Part
-from flatdisk.files.runs import Floats, Run
+from flatdisk.mechanics.vectors import Floats
+from flatdisk.recording.runs import Run
 
 _LIFT = 1.008  # of curves over the sphere's surface
 _GLOBE, _FADED = "#1a2436", "#6b5a40"

@@ -14,7 +14,7 @@ from flatdisk.display.history import rows_of
 from flatdisk.display.model import Model
 from flatdisk.display.view import server
 from flatdisk.display.view.scene import Scene
-from flatdisk.files.runs import Run
+from flatdisk.recording.runs import Run
 
 _PANEL_TIME = 0.25  # s between two updates of the text and the plots
 _PLOT_POINTS = 800

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from flatdisk.files.campaign_rows import Row
-from flatdisk.lanes import LANES
+from flatdisk._jit.lanes import LANES
+from flatdisk.recording.campaign_rows import Row
 from flatdisk.simulation.campaign.draws import Trial, draw_trials
 from flatdisk.simulation.campaign.judge import failed_row, judged_rows
 from flatdisk.simulation.campaign.plan import Campaign

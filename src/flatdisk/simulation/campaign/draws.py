@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from flatdisk.control.objectives import OBJECTIVES
 from flatdisk.errors import InputError
-from flatdisk.files.campaign_rows import IN_COLUMNS
-from flatdisk.files.checks import check_length
-from flatdisk.files.distributions import directions
-from flatdisk.files.runs import Floats
-from flatdisk.files.scenario import resolve
-from flatdisk.files.schema import Scenario
-from flatdisk.files.settings import true_body
 from flatdisk.mechanics.body import rest_inertia
+from flatdisk.mechanics.vectors import Floats
+from flatdisk.recording.campaign_rows import IN_COLUMNS
+from flatdisk.scenario.checks import check_length
+from flatdisk.scenario.distributions import directions
+from flatdisk.scenario.loading import resolve
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.settings import true_body
 from flatdisk.simulation.campaign.plan import Case
 from flatdisk.simulation.noise import mix
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flatdisk._jit.lanes import read_all
 from flatdisk.control.law import Settings
-from flatdisk.files.campaign_rows import Row
-from flatdisk.lanes import read_all
 from flatdisk.mechanics.body import inertia_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import cross, divide, dot
+from flatdisk.recording.campaign_rows import Row
 from flatdisk.simulation.campaign.draws import Trial
 from flatdisk.simulation.loop import ClosedLoop
 from flatdisk.simulation.scores import Cones, Faults, Stays, next_stays

@@ -8,12 +8,12 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from flatdisk.errors import InputError
-from flatdisk.files.campaign_rows import IN_COLUMNS, as_typed
-from flatdisk.files.checks import check_length
-from flatdisk.files.distributions import Distribution, parse_distribution, parse_sweep
-from flatdisk.files.parameters import flatten, from_parameters, locate, to_parameters
-from flatdisk.files.scenario import changed
-from flatdisk.files.schema import Scenario
+from flatdisk.recording.campaign_rows import IN_COLUMNS, as_typed
+from flatdisk.scenario.checks import check_length
+from flatdisk.scenario.distributions import Distribution, parse_distribution, parse_sweep
+from flatdisk.scenario.loading import changed
+from flatdisk.scenario.parameters import flatten, from_parameters, locate, to_parameters
+from flatdisk.scenario.schema import Scenario
 
 MAX_CASES = 1000
 MAX_ROWS = 50_000_000

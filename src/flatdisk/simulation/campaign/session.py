@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 
 from flatdisk.errors import InputError
-from flatdisk.files.campaign_reader import read_rows
-from flatdisk.files.campaign_rows import Row, header, row_lines
-from flatdisk.files.campaign_writer import drop_cut_off_line, is_resumable, open_results
+from flatdisk.recording.campaign_reader import read_rows
+from flatdisk.recording.campaign_rows import Row, header, row_lines
+from flatdisk.recording.campaign_writer import drop_cut_off_line, is_resumable, open_results
 from flatdisk.simulation.campaign.batch import fly_rows
 from flatdisk.simulation.campaign.plan import Campaign
 from flatdisk.simulation.campaign.tally import Tally, add_rows

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from flatdisk.files.campaign_rows import Row
-from flatdisk.files.campaign_schema import CampaignSection
+from flatdisk.recording.campaign_rows import Row
+from flatdisk.scenario.sections.campaign import CampaignSection
 from flatdisk.simulation.campaign.tally import CONFIDENCE, Tally, quantiles
 
 

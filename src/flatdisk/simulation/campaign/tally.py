@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flatdisk.files.campaign_rows import Row
+from flatdisk.recording.campaign_rows import Row
 
 CONFIDENCE = 0.95
 QUANTILES = {"min": 0.0, "5%": 0.05, "median": 0.5, "95%": 0.95, "99%": 0.99, "max": 1.0}

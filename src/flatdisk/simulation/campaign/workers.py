@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
+from flatdisk._jit.lanes import LANES
 from flatdisk.errors import RunError
-from flatdisk.files.campaign_rows import Row
-from flatdisk.lanes import LANES
+from flatdisk.recording.campaign_rows import Row
 from flatdisk.simulation.campaign.batch import fly_rows, load_machine_code
 from flatdisk.simulation.campaign.plan import Campaign
 

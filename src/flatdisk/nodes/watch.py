@@ -1,0 +1,63 @@
+"""Runs a stack from start to end, without ROS 2's launch system."""
+
+import time
+from typing import NamedTuple
+
+from flatdisk.errors import RunError
+from flatdisk.nodes.process import interruptions
+from flatdisk.nodes.remote import Remote, remote
+from flatdisk.stack.description import Stack
+from flatdisk.stack.processes import NodeProcess, started
+from flatdisk.stack.progress import Progress
+
+_START_LIMIT = 120.0  # s for every node to come up
+
+
+class Outcome(NamedTuple):
+    interrupted: bool
+    warnings: list[str]
+
+
+def run_stack(stack: Stack) -> Outcome:
+    """Return when the lead has finished, or on Ctrl-C. A node's death is a RunError."""
+    progress = Progress(stack)
+    with interruptions() as signals:
+        try:
+            with started(stack) as processes, remote(progress.receive) as link:
+                _watch(stack, processes, link, progress, signals)
+        finally:
+            progress.clear()
+    for process in processes:
+        if process.status == 1 and not (process.node.optional or progress.starting):
+            raise RunError(process.epitaph)  # it could not finish its file
+    return Outcome(bool(signals), progress.warnings)
+
+
+def _watch(
+    stack: Stack, processes: list[NodeProcess], link: Remote, progress: Progress, signals: list[int]
+) -> None:
+    running, deadline = list(processes), time.monotonic() + _START_LIMIT
+    while not link.wait(0.05, lambda: signals):
+        for process in [process for process in running if process.status is not None]:
+            if process.node.leads and process.status == 0:
+                link.wait(0.1)  # for the last diagnostics
+                return
+            if not process.node.optional:
+                link.report_death(f"{stack.namespace}/{process.node.name}", process.epitaph)
+                raise RunError(process.epitaph)
+            progress.warn(f"{process.epitaph}; the run goes on")
+            running.remove(process)
+        if progress.starting:
+            silent = [p.node.name for p in running if not progress.has_heard(p.node.name)]
+            if not silent:
+                _release(stack, link)
+                progress.begin()
+            elif time.monotonic() > deadline:
+                raise RunError(f"no word from {', '.join(silent)} in {_START_LIMIT:g} s")
+
+
+def _release(stack: Stack, link: Remote) -> None:
+    """Let time begin, now that every node is there to see it."""
+    for node in stack.nodes:
+        if node.own.get("paused"):
+            link.set_parameters(f"{stack.namespace}/{node.name}", {"paused": False})

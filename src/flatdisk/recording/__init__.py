@@ -1,0 +1,1 @@
+"""What is kept of a flight: run files, campaign results, sensor logs and bags."""

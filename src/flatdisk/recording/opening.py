@@ -1,0 +1,48 @@
+"""Opens a past run, from a run file or a bag, together with its scenario."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from flatdisk.errors import InputError
+from flatdisk.recording.bag_reader import read_bag_run
+from flatdisk.recording.bag_writer import SCENARIO_FILE
+from flatdisk.recording.run_reader import read_run
+from flatdisk.recording.runs import Run, scenario_beside
+from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.schema import Scenario
+
+
+def files_of(path: Path) -> list[Path]:
+    """The files that may belong to a run, which no output should replace."""
+    folder = path if path.is_dir() else path.parent
+    of_a_bag = folder / SCENARIO_FILE, folder / "metadata.yaml", *folder.glob("*.mcap")
+    return [path, *of_a_bag] if path.is_dir() else [path, scenario_beside(path), *of_a_bag]
+
+
+def read_recording(
+    path: Path, source: str | None, warn: Callable[[str], object]
+) -> tuple[Run, Scenario | None]:
+    """`source` names a scenario to use in place of the one that was kept with the run, if any."""
+    if not path.exists():
+        raise InputError(f"cannot read {path}: there is no such file or folder")
+    if path.name == "metadata.yaml":
+        path = path.parent
+    is_bag = path.is_dir() or path.suffix.lower() == ".mcap"
+    folder = path if path.is_dir() else path.parent
+    kept = folder / SCENARIO_FILE if is_bag else scenario_beside(path)
+    scenario = load_scenario(source or kept.absolute()) if source or kept.is_file() else None
+    if not is_bag:
+        return read_run(path, warn, scenario.control.axis if scenario else "+x"), scenario
+    if scenario is None:
+        raise InputError(f"{path} is no bag with a {SCENARIO_FILE}: give its body with --scenario")
+    return read_bag_run(path, scenario, warn), scenario
+
+
+def read_with_scenario(
+    path: Path, source: str | None, warn: Callable[[str], object]
+) -> tuple[Run, Scenario]:
+    """The same, for a caller that must know the body."""
+    run, scenario = read_recording(path, source, warn)
+    if scenario is None:
+        raise InputError(f"{scenario_beside(path)} is missing: give the body with --scenario")
+    return run, scenario

@@ -1,1 +1,0 @@
-"""Starts, watches and finds stacks as plain processes, without ROS 2's launch system."""

@@ -1,0 +1,1 @@
+"""Scenarios: the schema, parameter files, checks and the URDF."""

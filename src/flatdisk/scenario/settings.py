@@ -1,0 +1,97 @@
+"""From a scenario to the named tuples that the equations take."""
+
+import math
+
+from transforms3d.euler import euler2quat
+
+from flatdisk.control.axes import AXES
+from flatdisk.control.law import (
+    CombinationTuning,
+    Law,
+    Limits,
+    LyapunovTuning,
+    Settings,
+    TorqueTuning,
+)
+from flatdisk.control.laws import usable_law
+from flatdisk.estimation.rates import FlightModel
+from flatdisk.mechanics.body import Body
+from flatdisk.mechanics.vectors import IDENTITY, Quaternion, add, multiply, vector
+from flatdisk.scenario.schema import Scenario
+
+
+def true_body(scenario: Scenario) -> Body:
+    body = scenario.body
+    moments, products = vector(body.frame_inertia), vector(body.frame_products)
+    return Body(moments, body.slider_mass, *body.stroke, body.rest, body.drag, products)
+
+
+def told_body(scenario: Scenario) -> Body:
+    """The body as the pilot knows it before it has learnt anything."""
+    body, told = true_body(scenario), scenario.told
+    drawn = any(told.frame_inertia)
+    moments = vector(told.frame_inertia) if drawn else body.frame_inertia
+    return body._replace(
+        frame_inertia=add(moments, multiply(moments, vector(scenario.control.inertia_error))),
+        frame_products=vector(told.frame_products) if drawn else body.frame_products,
+        slider_mass=body.slider_mass * (1.0 + told.slider_mass_error),
+    )
+
+
+def limits(scenario: Scenario) -> Limits:
+    control, servo = scenario.control, scenario.servo
+    return Limits(
+        control.max_inertia_rate, servo.max_speed, servo.max_acceleration, control.max_torque
+    )
+
+
+def mounting(scenario: Scenario) -> Quaternion:
+    """Turns the IMU's frame into the body's."""
+    angles = scenario.imu.mounting
+    return Quaternion(*euler2quat(*angles).tolist()) if any(angles) else IDENTITY
+
+
+def flight_model(scenario: Scenario) -> FlightModel:
+    return FlightModel(
+        body=told_body(scenario),
+        period=scenario.period,
+        delay=scenario.delay_steps * scenario.period,
+        gyro_noise=math.hypot(scenario.imu.noise, scenario.imu.resolution / math.sqrt(12)),
+        gyro_range=scenario.imu.range,
+        mounting=mounting(scenario),
+    )
+
+
+def control_settings(scenario: Scenario) -> Settings:
+    control = scenario.control
+    combination, torque = control.combination, control.torque
+    return Settings(
+        body=told_body(scenario),
+        limits=limits(scenario),
+        axis=vector(AXES[control.axis]),
+        period=scenario.period,
+        delay=scenario.delay_steps * scenario.period,
+        lyapunov=LyapunovTuning(
+            control.inertia_weight, float(control.scale_to_body), control.boundary_layer
+        ),
+        combination=CombinationTuning(
+            math.radians(combination.switch_angle_deg),
+            math.radians(combination.hysteresis_deg),
+            combination.dwell,
+            combination.stall_time,
+        ),
+        torque=TorqueTuning(
+            torque.gain,
+            float(torque.variant == "linear"),
+            vector(torque.reference_rate),
+            vector(torque.reference_amplitude),
+            torque.reference_frequency,
+            torque.bound_swing,
+            torque.bound_frequency,
+        ),
+    )
+
+
+def scenario_law(scenario: Scenario) -> Law:
+    control = scenario.control
+    return usable_law(control.law, control.objectives, control_settings(scenario))

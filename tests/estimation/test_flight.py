@@ -1,0 +1,98 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+from support.tosses import joined, noisy, steady, tossed, waved
+
+from flatdisk import pilot as parts
+from flatdisk.estimation.flight import DWELL, HELD, STRUCK, FlightDetector
+from flatdisk.mechanics.body import Pair
+from flatdisk.mechanics.vectors import ZERO, Vector
+from flatdisk.scenario.loading import load_scenario
+
+WHEEL, OFFSET, PERIOD = (0.0155, 0.0085, 0.0075), (0.01, 0.02, -0.015), 0.005
+UPRIGHT = Rotation.from_euler("y", -90, degrees=True)  # x points up
+
+
+def verdicts(samples, offset=OFFSET):
+    detector = FlightDetector(Vector(*offset))
+    rates, forces = noisy(samples.rate, 0.003).tolist(), noisy(samples.force, 0.05, 1).tolist()
+    pairs = zip(rates, forces, strict=True)
+    return [detector.update(PERIOD, Vector(*rate), Vector(*force)) for rate, force in pairs]
+
+
+@pytest.mark.parametrize("rate", [(0, 0, 0), (0.3, 0.2, 0.1), (2, 10, 3), (15, 1, 0), (9, 25, 14)])
+@pytest.mark.parametrize("told", [OFFSET, (0, 0, 0), (0.03, -0.01, 0.01)])
+def test_free_flight_is_never_left_even_if_the_offset_is_centimetres_wrong(rate, told):
+    assert set(verdicts(tossed(WHEEL, rate, 1.5, offset=OFFSET), told)) == {None}
+
+
+def test_a_wheel_at_rest_is_held_from_the_first_sample():
+    assert set(verdicts(steady((0, 0, 0), 0.5))) == {HELD}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wheel_waved_about_never_flies(seed):
+    assert None not in verdicts(waved(3.0, seed=seed, offset=OFFSET))
+
+
+@pytest.mark.parametrize("speed", [1, 5, 8, 10, 15, 20, 30])
+@pytest.mark.parametrize("attitude", [None, UPRIGHT], ids=["rolling", "top"])
+def test_a_wheel_that_spins_on_the_ground_is_found_out_within_100_ms(speed, attitude):
+    assert None not in verdicts(steady((speed, 0, 0), 2.0, offset=OFFSET, attitude=attitude))[20:]
+
+
+def test_flight_begins_one_dwell_after_the_release_and_ends_with_the_catch():
+    hand = waved(0.5, offset=OFFSET)
+    found = verdicts(joined(hand, tossed(WHEEL, hand.rate[-1], 1.0, offset=OFFSET), hand))
+    flying = np.flatnonzero([verdict is None for verdict in found])
+    assert flying[0] - 100 == pytest.approx(DWELL / PERIOD, abs=2)
+    assert flying.tolist() == list(range(flying[0], 300))
+
+
+def test_a_blow_is_named_and_flight_resumes_one_dwell_later():
+    before = tossed(WHEEL, (2, 10, 3), 0.5, offset=OFFSET)
+    after = tossed(WHEEL, before.rate[-1] + (3, 0, 2), 0.5, offset=OFFSET)
+    found = verdicts(joined(before, after))
+    assert set(found[:100]) == set(found[122:]) == {None}
+    assert set(found[100:119]) == {STRUCK}
+
+
+def test_a_steady_push_does_not_pass_for_a_long_lever():
+    spinning = tossed(WHEEL, (20, 0, 0), 0.5, offset=OFFSET)
+    assert None not in verdicts(spinning._replace(force=spinning.force + np.array([0, 80, 0])))
+
+
+def test_after_a_flight_a_push_does_not_pass_for_a_lever_even_at_a_fast_spin():
+    before, pushed, after = (
+        tossed(WHEEL, rate, 1.0, offset=OFFSET) for rate in ((2, 10, 3), (35, 0, 0), (35, 0, 0))
+    )
+    pushed = pushed._replace(force=pushed.force + np.array([0, 98, 0]))
+    found = verdicts(joined(before, pushed, after))
+    assert None not in found[200:400]
+    assert set(found[422:]) == {None}
+
+
+def test_a_sample_that_is_not_finite_holds_and_leaves_no_trace():
+    detector = FlightDetector(Vector(*OFFSET))
+    assert detector.update(PERIOD, ZERO, Vector(math.nan, 0.0, 0.0))
+    assert [detector.update(PERIOD, ZERO, ZERO) for _ in range(25)][-1] is None
+
+
+def test_the_supervisor_holds_in_the_hand_steers_in_flight_and_holds_on_the_ground():
+    supervisor = parts.supervisor(load_scenario("wheel"))
+    hand = waved(0.5, size=6.0, offset=OFFSET)
+    flight = tossed(WHEEL, hand.rate[-1], 0.5, offset=OFFSET)
+    samples = joined(hand, flight, steady((8, 0, 0), 0.5, offset=OFFSET))
+    modes, moving = [], []
+    for step, (rate, force) in enumerate(zip(samples.rate, samples.force, strict=True)):
+        command = supervisor.update(
+            step * 5_000_000, Vector(*rate), Vector(*force), Pair(0.08, 0.08)
+        )
+        modes.append(supervisor.mode)
+        moving.append(bool(command.i2_rate or command.i3_rate))
+    assert set(modes[:115] + modes[200:]) == {"hold"}
+    assert set(modes[125:200]) == {"transfer"}
+    assert any(moving[125:200])
+    assert not any(moving[:115] + moving[200:])

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from flatdisk.errors import InputError
+from flatdisk.recording.bag_writer import BagWriter, Topic
+from flatdisk.recording.opening import read_recording
+from flatdisk.scenario import names
+from flatdisk.scenario.loading import load_scenario
+
+pytest.importorskip("mcap", reason="mcap is absent: install the extra 'bags'")
+pytest.importorskip("rosbags", reason="rosbags is absent: install the extra 'bags'")
+messages = pytest.importorskip("flatdisk.nodes.messages", reason="ROS is absent")
+
+TOPICS = (
+    Topic("/a/imu/data", "sensor_msgs/msg/Imu"),
+    Topic("/a/joint_states", "sensor_msgs/msg/JointState"),
+    Topic("/b/imu/data", "sensor_msgs/msg/Imu"),
+)
+
+
+def record(folder, seconds, topics=TOPICS[:2]):
+    """A robot's bag, flushed each second, in which ωx is the time."""
+    from rclpy.serialization import serialize_message
+
+    bag = BagWriter(folder, load_scenario(), topics)
+    imu, joints = messages.new_raw_imu(), messages.new_joints()
+    joints.name, joints.position = names.JOINTS[::-1], (0.5, 0.5, 0.0, 0.0)
+    joints.velocity = joints.effort = [0.0] * 4  # serialize_message, unlike DDS, pads empty lists
+    for second in range(seconds):
+        imu.angular_velocity.x = float(second)
+        for topic in topics:
+            message = imu if "imu" in topic.name else joints
+            message.header.stamp.sec = 100 + second
+            bag.write(topic.name, serialize_message(message), second + 1, second + 1)
+        bag.flush()
+    return bag
+
+
+def test_without_ground_truth_the_run_is_the_estimate(tmp_path):
+    record(tmp_path, 5).close()
+    run, _ = read_recording(tmp_path, None, pytest.fail)
+    assert run.time.tolist() == run.rate[:, 0].tolist() == [0, 1, 2, 3, 4]
+    assert run.inertia[0].tolist() == [4 + 2.25, 2 + 2.25, 2]
+
+
+def test_a_long_bag_is_split_into_files_that_read_as_one(tmp_path, monkeypatch):
+    from rosbags.rosbag2 import Reader
+
+    monkeypatch.setattr("flatdisk.recording.bag_writer._FLUSHES_PER_FILE", 2)
+    record(tmp_path, 24).close()
+    assert len(list(tmp_path.glob("*.mcap"))) > 10
+    assert read_recording(tmp_path, None, pytest.fail)[0].rate[:, 0].tolist() == list(range(24))
+    with Reader(tmp_path) as reader:
+        assert sum(1 for _ in reader.messages()) == reader.message_count == 48
+
+
+def test_an_unclosed_bag_is_whole_and_is_named_as_such(tmp_path):
+    bag, warnings = record(tmp_path, 5), []
+    assert len(read_recording(tmp_path / "bag_0.mcap", None, warnings.append)[0].time) == 5
+    assert ["never closed" in warning for warning in warnings] == [True]
+    bag.close()
+
+
+def test_a_file_cut_in_mid_write_loses_only_its_last_flush(tmp_path):
+    bag, file, warnings = record(tmp_path, 5), tmp_path / "bag_0.mcap", []
+    unclosed = file.read_bytes()
+    bag.close()
+    file.write_bytes(unclosed[:-200])
+    run, _ = read_recording(tmp_path, None, warnings.append)
+    assert np.array_equal(run.time, [0, 1, 2, 3])
+    assert "cut short" in warnings[0]
+
+
+@pytest.mark.parametrize("target", ["", "notes.txt", "notes.txt/bag"])
+def test_nothing_is_ever_overwritten(tmp_path, target):
+    (tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(InputError, match="cannot record"):
+        record(tmp_path / target, 1)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_two_stacks_in_one_bag_are_refused(tmp_path):
+    record(tmp_path, 1, TOPICS).close()
+    with pytest.raises(InputError, match="mixes two stacks"):
+        read_recording(tmp_path, None, pytest.fail)
+
+
+def test_another_kind_of_file_is_refused(tmp_path):
+    (tmp_path / "a.mcap").write_text("no bag")
+    with pytest.raises(InputError, match="no MCAP file"):
+        read_recording(tmp_path / "a.mcap", "combination", pytest.fail)
