@@ -11,8 +11,6 @@ from flatdisk.stack.hardware import hardware_nodes
 from flatdisk.stack.observers import observer_nodes
 from flatdisk.stack.spec import NodeSpec, StackOptions
 
-CONTROL_NODES = (NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller"))
-
 
 @dataclass(frozen=True)
 class Stack:
@@ -44,5 +42,7 @@ def describe(scenario: Scenario, asked: StackOptions, folder: Path) -> Stack:
     else:
         own = {"run_file": str(asked.run_file or ""), "paused": asked.paused}
         body = [NodeSpec("plant", "plant", own, leads=True), NodeSpec("actuator", "actuator")]
-    nodes = [*body, *CONTROL_NODES, *observer_nodes(scenario, asked)]
+    law = {"law_file": asked.law_file} if asked.law_file else {}
+    control = [NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller", law)]
+    nodes = [*body, *control, *observer_nodes(scenario, asked)]
     return Stack(scenario, nodes, asked.namespace, folder)

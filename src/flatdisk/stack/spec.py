@@ -17,6 +17,7 @@ class StackOptions:
     rviz: bool = False
     emulate: bool = False
     paused: bool = False  # the lead waits until its parameter `paused` is cleared
+    law_file: str = ""  # FILE.py or FILE.py:Name, for the controller
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,4 @@ class NodeSpec:
     own: Mapping[str, Any] = field(default_factory=dict)  # parameters beside the scenario's
     leads: bool = False  # the run is over when it has finished
     optional: bool = False  # the run goes on without it
+    remappings: tuple[tuple[str, str], ...] = ()  # (from, to), for this node alone
