@@ -8,7 +8,13 @@ from flatdisk.errors import InputError
 from flatdisk.recording.run_reader import read_run
 from flatdisk.recording.runs import write_run
 
-RUN = closing_in(6)
+RUN = dataclasses.replace(
+    closing_in(6),
+    products=np.linspace((0.1, -0.2, 0.0), (0.2, 0.1, 0.05), 6),
+    position=np.arange(18.0).reshape(6, 3),
+    contact=np.array([1.0, 1.0, 0.0, 0.0, 0.0, 2.0]),
+    status=np.array(["", "learning", "leaving", "closing", "settled", ""]),
+)
 
 
 @pytest.fixture
@@ -45,7 +51,7 @@ def test_a_file_reads_the_same_however_it_was_saved(resaved, change, encoding):
 
 def test_a_cut_last_line_is_left_out_with_a_warning(resaved):
     warnings = []
-    run = read_run(resaved(lambda text: text[:-100]), warnings.append)
+    run = read_run(resaved(lambda text: text[:-150]), warnings.append)
     assert np.array_equal(run.rate, RUN.rate[:-1])
     assert "line 7" in warnings[0]
 

@@ -17,7 +17,7 @@ from flatdisk.recording.runs import Run
 
 MAX_BYTES = 2**30
 _REQUIRED = ["t", "qw", "qx", "qy", "qz", "wx", "wy", "wz", "i1", "i2", "i3"]
-_OPTIONAL = ["l2", "l3", "mx", "my", "mz"]
+_OPTIONAL = ["l2", "l3", "mx", "my", "mz", "ixy", "ixz", "iyz", "px", "py", "pz", "contact"]
 _HEADER_WITHIN = 20  # lines
 _LONGEST_LINE = 20_000  # characters
 _LARGEST = 1e100  # so that squares and products stay finite
@@ -25,7 +25,7 @@ _PADDING = " \t\"'\r\n\0\x1a\u00a0\u200b\ufeff"
 
 
 def read_run(path: Path, warn: Callable[[str], object] = lambda _: None, axis: str = "+x") -> Run:
-    """Columns are found by name. Absent sliders and torque read as 0, an absent axis as `axis`.
+    """Columns are found by name. Absent numbers read as 0, and an absent axis as `axis`.
 
     A last line that was cut short, as a killed writer leaves it, is dropped with a warning.
     """
@@ -60,7 +60,8 @@ def _parse(lines: Iterator[str], warn: Callable[[str], object], usual_axis: str)
     names, separator, header_line = _header(lines)
     numeric = [names.index(name) if name in names else None for name in _REQUIRED + _OPTIONAL]
     mode_at, axis_at = names.index("mode"), names.index("axis") if "axis" in names else None
-    numbers, line_numbers, modes, axes = array("d"), array("q"), [], []
+    numbers, line_numbers, modes, axes, states = array("d"), array("q"), [], [], []
+    status_at = names.index("status") if "status" in names else _LONGEST_LINE
     damage = None
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     for cells in reader:
@@ -81,6 +82,7 @@ def _parse(lines: Iterator[str], warn: Callable[[str], object], usual_axis: str)
         numbers.extend(row)
         line_numbers.append(line)
         modes.append(mode.strip(_PADDING))
+        states.append("".join(cells[status_at : status_at + 1]).strip(_PADDING))
         axes.append(axis.strip(_PADDING + "="))  # a spreadsheet takes +x for a formula
     if not modes:
         raise InputError(damage or "it has no rows")
@@ -89,7 +91,8 @@ def _parse(lines: Iterator[str], warn: Callable[[str], object], usual_axis: str)
     table = np.frombuffer(numbers).reshape(len(modes), -1)
     _check(table, line_numbers)
     spelled = {axis: axis_name(axis) for axis in set(axes)}
-    return Run.from_table(table, np.array(modes), np.array([spelled[axis] for axis in axes]))
+    labels = modes, [spelled[axis] for axis in axes], states
+    return Run.from_table(table, *map(np.array, labels))
 
 
 def _is_remark(cells: list[str]) -> bool:
