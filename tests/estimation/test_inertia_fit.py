@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support.tosses import joined, noisy, steady, tossed, waved
 
-from flatdisk.estimation.inertia_fit import identify
+from flatdisk.estimation.identification.inertia_fit import identify
 from flatdisk.recording.logs import Hints, read_log
 
 PERIOD, BOX, DRAG = 0.01, (0.4, 0.75, 1.0), 0.1

@@ -29,8 +29,8 @@ def command(
 ) -> None:
     """Estimate the attitude at each sample of an IMU log, as rows of t,qw,qx,qy,qz."""
     from flatdisk.estimation.attitude import Estimator
+    from flatdisk.estimation.identification.trace import Trace, clipping_level
     from flatdisk.estimation.replay import replay
-    from flatdisk.estimation.trace import Trace, clipping_level
     from flatdisk.recording.logs import Hints, read_log
 
     options.check_outputs(csv, inputs=(*log_options.files_of(path), *filter(None, [source])))

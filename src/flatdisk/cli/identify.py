@@ -35,7 +35,7 @@ def command(
     from flatdisk.display.findings import as_json, as_text
     from flatdisk.display.fit import check_plot, write_plot
     from flatdisk.display.page import write_whole
-    from flatdisk.estimation.inertia_fit import identify
+    from flatdisk.estimation.identification.inertia_fit import identify
     from flatdisk.recording.logs import Hints, read_log
     from flatdisk.scenario.fragment import fragment_text
 

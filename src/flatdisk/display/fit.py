@@ -10,7 +10,7 @@ from flatdisk.display import style
 from flatdisk.display.findings import with_error
 from flatdisk.display.page import write_whole
 from flatdisk.errors import InputError, require
-from flatdisk.estimation.inertia_fit import Finding, Flight, Identification
+from flatdisk.estimation.identification.inertia_fit import Finding, Flight, Identification
 from flatdisk.recording.logs import Log
 
 _FORMATS = (".png", ".svg", ".pdf")

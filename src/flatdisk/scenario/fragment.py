@@ -3,7 +3,7 @@
 import numpy as np
 from transforms3d.euler import mat2euler
 
-from flatdisk.estimation.inertia_fit import Identification
+from flatdisk.estimation.identification.inertia_fit import Identification
 from flatdisk.scenario.checks import MAX_TURN_PER_STEP
 from flatdisk.scenario.parameter_file import format_parameters
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.constants import g
 
 from flatdisk.errors import InputError
-from flatdisk.estimation.support import unexplained_force
+from flatdisk.estimation.identification.support import unexplained_force
 from flatdisk.recording.logs.log import Floats, Series
 
 _SECOND = r"(?:s|secs?|seconds?|с)"

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.estimation.kalman import Array
-from flatdisk.estimation.shooting import Fit, fit_arcs, refine
-from flatdisk.estimation.trace import Trace
-from flatdisk.estimation.tumbling import (
+from flatdisk.estimation.identification.shooting import Fit, fit_arcs, refine
+from flatdisk.estimation.identification.trace import Trace
+from flatdisk.estimation.identification.tumbling import (
     NOTHING,
     SHAPE_AND_DRAG,
     Indices,
@@ -23,6 +22,7 @@ from flatdisk.estimation.tumbling import (
     is_possible,
     residuals,
 )
+from flatdisk.estimation.kalman import Array
 
 _SLOWEST = 0.2  # rad/s
 _SHORTEST = 0.25  # s

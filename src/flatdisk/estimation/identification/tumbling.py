@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatdisk._jit import kernel
+from flatdisk.estimation.identification.trace import Trace
 from flatdisk.estimation.kalman import Array
-from flatdisk.estimation.trace import Trace
 from flatdisk.mechanics.dynamics import Interval, Motion
 from flatdisk.mechanics.munthe_kaas import munthe_kaas
 from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector, divide, multiply, norm

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flatdisk.estimation.kalman import Array
-from flatdisk.estimation.trace import Trace
-from flatdisk.estimation.tumbling import (
+from flatdisk.estimation.identification.trace import Trace
+from flatdisk.estimation.identification.tumbling import (
     EVERYTHING,
     PRIOR,
     SHAPE_AND_DRAG,
@@ -19,6 +18,7 @@ from flatdisk.estimation.tumbling import (
     Tumbler,
     residuals,
 )
+from flatdisk.estimation.kalman import Array
 
 _MOST_STEPS = 40
 
