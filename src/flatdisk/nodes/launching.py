@@ -101,13 +101,20 @@ def _scratch_folder() -> Path:
 def stack_actions(stack: Stack, rviz: bool) -> list[Any]:
     """Start the nodes. When one that is needed ends, the launch ends."""
     compile_ahead(stack.scenario)
-    place = {"namespace": stack.namespace, "remappings": stack.remappings, "output": "screen"}
+    place = {"namespace": stack.namespace, "output": "screen"}
     actions = [SetEnvironmentVariable(name, value) for name, value in dds_environment().items()]
     if rviz:  # first, because launch would leave the nodes running if it is not installed
         layout = ["-d", str(paths.share() / "config" / "flatdisk.rviz")]
         clock = [{"use_sim_time": stack.scenario.use_sim_time}]
         actions.append(
-            Node(package="rviz2", executable="rviz2", arguments=layout, parameters=clock, **place)
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=layout,
+                parameters=clock,
+                remappings=stack.remappings,
+                **place,
+            )
         )
     actions += [
         Node(
@@ -115,6 +122,7 @@ def stack_actions(stack: Stack, rviz: bool) -> list[Any]:
             executable=f"{node.module}_node",
             name=node.name,
             parameters=[stack.parameter_file(node)],
+            remappings=[*node.remappings, *stack.remappings],
             on_exit=None if node.optional else Shutdown(reason=f"the node {node.name} has ended"),
             **place,
         )

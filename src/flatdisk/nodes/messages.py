@@ -3,13 +3,14 @@
 Making a message costs more than a control update, so the `put` functions fill an existing one.
 """
 
+import math
 from typing import Any
 
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 
 from flatdisk.mechanics.body import Pair
-from flatdisk.mechanics.vectors import Quaternion, Vector
+from flatdisk.mechanics.vectors import ZERO, Quaternion, Vector
 from flatdisk.scenario import names
 
 
@@ -50,10 +51,27 @@ def new_raw_imu() -> Imu:
     return message
 
 
+def force_of(message: Imu) -> Vector:
+    """The specific force, or NaNs if the sender marks its accelerometer absent (REP 145)."""
+    return _unless_absent(message.linear_acceleration, message.linear_acceleration_covariance)
+
+
+def rate_of(message: Imu) -> Vector:
+    """The angular velocity, or NaNs if the sender marks its gyro absent."""
+    return _unless_absent(message.angular_velocity, message.angular_velocity_covariance)
+
+
+def _unless_absent(field: Any, covariance: Any) -> Vector:
+    return Vector(math.nan, math.nan, math.nan) if covariance[0] < 0 else vector_of(field)
+
+
 def put_imu(message: Imu, stamp_ns: int, rate: Vector, specific_force: Vector) -> Imu:
+    """A force that is NaN goes out as zeros, marked absent."""
+    absent = math.isnan(sum(specific_force))
+    message.linear_acceleration_covariance[0] = -1.0 if absent else 0.0
     put_time(message.header.stamp, stamp_ns)
     put_vector(message.angular_velocity, rate)
-    put_vector(message.linear_acceleration, specific_force)
+    put_vector(message.linear_acceleration, ZERO if absent else specific_force)
     return message
 
 
