@@ -8,6 +8,7 @@ from flatdisk.scenario.sections.campaign import CampaignSection
 from flatdisk.scenario.sections.hardware import HardwareSection
 from flatdisk.scenario.sections.machine import BodySection, ImuSection, ServoSection
 from flatdisk.scenario.sections.pilot import ControlSection, EstimatorSection, ToldSection
+from flatdisk.scenario.sections.robot import RobotSection
 from flatdisk.scenario.sections.section import (
     Limit,
     Section,
@@ -32,6 +33,7 @@ class Scenario(Section):
     told: ToldSection = ToldSection.model_construct()
     plant: PlantSection = PlantSection.model_construct()
     hardware: HardwareSection = HardwareSection.model_construct()
+    robot: RobotSection = RobotSection.model_construct()
     campaign: CampaignSection = CampaignSection.model_construct()
 
     @property
