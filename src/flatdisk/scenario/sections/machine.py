@@ -28,7 +28,38 @@ class BodySection(Section):
         math.sqrt(1 / 18), "m", "Where the sliders start, and where Jaulin's laws draw them.", ge=0
     )
     drag: Number = parameter(0.0, "1/s", "λ in the drag torque -λL.", ge=0)
-    radius: Number = parameter(1.0, "m", "For the URDF and the views only.", gt=0)
+    radius: Number = parameter(1.0, "m", "Of the rim and its tyre.", gt=0)
+    mass: Number = parameter(
+        0.0, "kg", "Without the sliders; 0 for a hoop's. It matters only on the floor.", ge=0
+    )
+    centre: ThreeNumbers = parameter(
+        ZEROS, "m", "The centre of mass, from the hub. The pilot is not told."
+    )
+
+
+class MotorSection(Section):
+    """The geared DC motor and position loop of each pair, at the pinion's shaft.
+
+    The defaults are a Dynamixel XL330, as Duclusaud and Passault fitted it (Rhoban/bam, m1).
+    """
+
+    enabled: bool = parameter(False, "", "Simulate the motor and its load, not an ideal servo.")
+    torque_constant: Number = parameter(0.3867, "N·m/A", "Also gives the back-EMF.", gt=0)
+    resistance: Number = parameter(4.017, "Ω", "Of the winding.", gt=0)
+    voltage: Number = parameter(5.0, "V", "Across the winding, at full duty.", gt=0)
+    max_current: Limit = parameter(math.inf, "A", "The driver's limit.", gt=0)
+    gain: Number = parameter(1.15, "1/rad", "Duty for each radian of position error.", gt=0)
+    damping: Number = parameter(0.0, "s/rad", "Duty for each rad/s of speed error.", ge=0)
+    rise_time: Number = parameter(0.0, "s", "The least time from no duty to full duty.", ge=0)
+    coulomb: Number = parameter(0.01283, "N·m", "Dry friction.", ge=0)
+    viscous: Number = parameter(0.003662, "N·m·s", "Viscous friction.", ge=0)
+    rotor_inertia: Number = parameter(0.001814, "kg·m²", "As the pinion feels it.", gt=0)
+    pinion: Number = parameter(0.03, "m", "Pitch radius.", gt=0)
+    backlash: Number = parameter(0.0, "m", "The whole play between motor and sliders.", ge=0)
+    encoder_counts: int = parameter(4096, "", "In one turn of the pinion; 0 for exact.", ge=0)
+    profile: bool = parameter(
+        True, "", "Goals first pass through `servo.max_speed` and `servo.max_acceleration`."
+    )
 
 
 class ServoSection(Section):
@@ -39,16 +70,18 @@ class ServoSection(Section):
     timeout: Number = parameter(
         0.05, "s", "A command older than this, or than three periods if longer, is stale.", gt=0
     )
+    motor: MotorSection = MotorSection.model_construct()
 
 
 class ImuSection(Section):
-    """The IMU. Only the plant reads `bias`, `resolution` and `accelerometer_noise`."""
+    """The IMU. Only the plant reads `bias` and the accelerometer's errors."""
 
     noise: Number = parameter(0.0, "rad/s", "Standard deviation of a gyro sample.", ge=0)
     bias: ThreeNumbers = parameter(ZEROS, "rad/s", "Of the gyro, on the sensor's axes.")
     resolution: Number = parameter(0.0, "rad/s", "One count of the gyro; 0 for none.", ge=0)
     range: Limit = parameter(math.inf, "rad/s", "Where each axis of the gyro clips.", gt=0)
     accelerometer_noise: Number = parameter(0.0, "m/s²", "Standard deviation of a sample.", ge=0)
+    accelerometer_range: Limit = parameter(math.inf, "m/s²", "Where each axis clips.", gt=0)
     delay: Number = parameter(
         0.0, "s", "Age of a sample on arrival, rounded to whole periods.", ge=0, le=1
     )

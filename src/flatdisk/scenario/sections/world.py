@@ -23,3 +23,29 @@ class PlantSection(Section):
     substeps: int = parameter(1, "", "Integration steps in one control period.", ge=1, le=1000)
     kick: ThreeNumbers = parameter(ZEROS, "N·m·s", "An angular impulse in the body frame.")
     kick_time: Number = parameter(0.0, "s", "When the kick comes.", ge=0)
+
+
+class ThrowSection(Section):
+    """A throw along world x, over a floor at z = 0. The momentum leaves the hand along world y."""
+
+    airtime: Number = parameter(
+        0.0, "s", "From release to touch-down; 0 for no hand, no gravity and no floor.", ge=0, le=20
+    )
+    speed: Number = parameter(2.0, "m/s", "Forwards, at the release.", ge=0, le=100)
+    height: Number = parameter(0.5, "m", "Of the hub, while it rests in the hand.", gt=0, le=1000)
+    hold: Number = parameter(1.0, "s", "How long it rests in the hand.", ge=0)
+    swing: Number = parameter(0.3, "s", "How long the hand takes to bring it up to speed.", gt=0)
+    tyre_width: Number = parameter(0.06, "m", "The tyre is an ellipsoid of this thickness.", gt=0)
+    tyre_damping: Number = parameter(
+        0.5, "", "Damping ratio of the contact: lower bounces higher.", ge=0.1, le=2
+    )
+    friction: Number = parameter(0.9, "", "Coefficient of sliding friction.", gt=0, le=10)
+    rolling_friction: Number = parameter(
+        0.0002, "m", "Torque against rolling, for each N of load.", ge=0, le=1
+    )
+    pivot_friction: Number = parameter(
+        0.002, "m", "Torque against turning on the spot, for each N of load.", ge=0, le=1
+    )
+    ramp_height: Number = parameter(0.0, "m", "Of a ramp's lip; 0 for no ramp.", ge=0, le=100)
+    ramp_angle_deg: Number = parameter(20.0, "°", "The ramp's slope.", ge=1, le=60)
+    ramp_distance: Number = parameter(4.0, "m", "From the touch-down to the ramp's foot.", gt=0)
