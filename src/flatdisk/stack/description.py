@@ -42,7 +42,6 @@ def describe(scenario: Scenario, asked: StackOptions, folder: Path) -> Stack:
     else:
         own = {"run_file": str(asked.run_file or ""), "paused": asked.paused}
         body = [NodeSpec("plant", "plant", own, leads=True), NodeSpec("actuator", "actuator")]
-    law = {"law_file": asked.law_file} if asked.law_file else {}
-    control = [NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller", law)]
+    control = [NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller")]
     nodes = [*body, *control, *observer_nodes(scenario, asked)]
     return Stack(scenario, nodes, asked.namespace, folder)

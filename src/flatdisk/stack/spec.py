@@ -17,7 +17,6 @@ class StackOptions:
     rviz: bool = False
     emulate: bool = False
     paused: bool = False  # the lead waits until its parameter `paused` is cleared
-    law_file: str = ""  # FILE.py or FILE.py:Name, for the controller
 
 
 @dataclass(frozen=True)
