@@ -10,17 +10,16 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from vqf import VQF
 
-from flatdisk import pilot as parts
+from flatdisk import Pilot, Simulator
 from flatdisk.display.findings import with_error
 from flatdisk.display.fit import write_plot
 from flatdisk.estimation.attitude import Estimator
-from flatdisk.estimation.inertia_fit import identify
+from flatdisk.estimation.identification.inertia_fit import identify
 from flatdisk.estimation.replay import replay
 from flatdisk.mechanics.vectors import vector
 from flatdisk.recording.logs import read_log
 from flatdisk.scenario import settings
 from flatdisk.scenario.loading import load_scenario
-from flatdisk.simulation.plant import Plant
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -72,19 +71,13 @@ def random_wheel(seed, changes):
 
 
 def final_errors(scenario):
-    """Fly with the nodes' own parts. Degrees: with the model, without a scenario, and VQF's."""
-    plant, estimator = Plant(scenario), parts.estimator(scenario)
-    supervisor, inner_loop = parts.supervisor(scenario), parts.inner_loop(scenario)
-    samples, truths = [], []
-    for step in range(round(SECONDS / scenario.period) + 1):
-        stamp, sliders = step * scenario.period_ns, plant.truth.sliders.position
-        samples.append(plant.imu)
-        truths.append(plant.truth.attitude)
-        estimate = estimator.update(stamp, *plant.imu, sliders)
-        command = supervisor.update(stamp, estimate.rate, estimate.specific_force, sliders)
-        inner_loop.measure(stamp, sliders)
-        inner_loop.follow(stamp, command)
-        plant.advance(inner_loop.goals)
+    """Degrees: with the model, without a scenario, and VQF's."""
+    world, pilot = Simulator(scenario), Pilot(scenario)
+    sample, samples, truths = world.reset(), [], []
+    for _ in range(round(SECONDS / scenario.period) + 1):
+        samples.append((sample.gyro, sample.force))
+        truths.append(world.truth.attitude)
+        sample = world.step(pilot.update(*sample))
 
     # Until the delay has passed, the simulated IMU repeats its first sample.
     late = scenario.delay_steps
@@ -93,7 +86,7 @@ def final_errors(scenario):
     plain = Estimator(scenario.period, mounting, vector(scenario.imu.offset))
     into_body = rotations(mounting)
     found = (
-        rotations(truths[late]).inv() * rotations(estimate.attitude),
+        rotations(truths[late]).inv() * rotations(pilot.estimate.attitude),
         rotations(by_us(plain, time, gyro, force)[-1]),
         rotations(by_vqf(scenario.period, into_body.apply(gyro), into_body.apply(force))[-1]),
     )

@@ -1,29 +1,106 @@
-"""Builds the estimator, the supervisor and the inner loop that a scenario describes."""
+"""The pilot: an estimator, a supervisor with its law, and the sliders' inner loop.
+
+The three ROS nodes are these three parts with topics between them.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
 
 from flatdisk.control.inner_loop import InnerLoop
+from flatdisk.control.laws import law_name
+from flatdisk.control.plugins import law_from_class
+from flatdisk.control.status import Status
 from flatdisk.control.supervisor import Supervisor
-from flatdisk.estimation.attitude import Estimator
-from flatdisk.estimation.flight import FlightDetector
-from flatdisk.estimation.rates import BIAS_DEVIATION
-from flatdisk.mechanics.vectors import vector
+from flatdisk.errors import InputError
+from flatdisk.estimation.attitude import Estimate, Estimator
+from flatdisk.mechanics.body import Pair
+from flatdisk.mechanics.vectors import ZERO, Vector
 from flatdisk.scenario import settings
+from flatdisk.scenario.learnt import learnt_scenario
 from flatdisk.scenario.schema import Scenario
+
+_ABSENT = (float("nan"),) * 3
 
 
 def estimator(scenario: Scenario) -> Estimator:
-    model = settings.flight_model(scenario) if scenario.estimator.flight_model else None
-    offset = vector(scenario.imu.offset)
-    return Estimator(scenario.period, settings.mounting(scenario), offset, model)
+    model = settings.flight_model(scenario)
+    return Estimator(model.period, model.mounting, model.offset, model, scenario.estimator.filtered)
 
 
-def supervisor(scenario: Scenario) -> Supervisor:
-    control = scenario.control
-    detector = FlightDetector(vector(scenario.imu.offset)) if control.require_flight else None
-    told = settings.control_settings(scenario)
-    least_spin = 6.0 * scenario.imu.noise + 3.0 * BIAS_DEVIATION if scenario.imu.noise else 0.0
-    return Supervisor(control.law, control.axis, told, control.objectives, detector, least_spin)
+def supervisor(scenario: Scenario, law: type | None = None) -> Supervisor:
+    """With a `law`, a class of the user's, in place of `control.law`."""
+    control, told = scenario.control, settings.control_settings(scenario)
+    if law is None:
+        return Supervisor(control.law, control.axis, told, control.objectives)
+    own = law_from_class(law)
+    return Supervisor(own.modes[0], control.axis, told, {**control.objectives, own.modes[0]: own})
 
 
 def inner_loop(scenario: Scenario) -> InnerLoop:
-    body, limits = settings.true_body(scenario), settings.limits(scenario)
+    body, limits = settings.told_body(scenario), settings.limits(scenario)
     return InnerLoop(body, limits, scenario.period, scenario.timeout)
+
+
+class Pilot:
+    """Turns samples into slider goals. It knows what the scenario tells it, and what it learns.
+
+    `law` is a class of your own, in place of the scenario's `control.law`.
+    """
+
+    def __init__(self, scenario: Scenario, law: type | None = None) -> None:
+        self._scenario = scenario
+        self.estimator, self.supervisor = estimator(scenario), supervisor(scenario, law)
+        self.inner_loop = inner_loop(scenario)
+        self.torque = ZERO
+        """N·m in the body frame: what a torque law asks for until the next update."""
+
+    def update(
+        self,
+        stamp_ns: int,
+        gyro: Iterable[float],
+        force: Iterable[float] | None,
+        sliders: Iterable[float],
+    ) -> Pair:
+        """The goals in m of the pair on y and the pair on z.
+
+        `gyro` in rad/s and the specific `force` in m/s² are in the IMU's own frame, and `force` is
+        None without an accelerometer. `sliders` are the measured positions of the pairs, in m.
+        """
+        stamp_ns, positions = int(stamp_ns), Pair(*_numbers("sliders", sliders, 2))
+        rate = Vector(*_numbers("gyro", gyro, 3))
+        felt = Vector(*_numbers("force", _ABSENT if force is None else force, 3))
+        self.inner_loop.measure(stamp_ns, positions)
+        estimate = self.estimator.update(stamp_ns, rate, felt, positions)
+        command = self.supervisor.update(stamp_ns, estimate, positions)
+        self.inner_loop.follow(stamp_ns, command)
+        self.torque, rest = command.torque, self._scenario.body.rest
+        return self.inner_loop.goals or Pair(rest, rest)
+
+    @property
+    def status(self) -> Status:
+        """What it is doing, or why it is not."""
+        return self.supervisor.status
+
+    @property
+    def estimate(self) -> Estimate:
+        """From the last sample."""
+        return self.estimator.estimate
+
+    def switch(self, law: str | None = None, axis: str | None = None) -> None:
+        """Change the law or the target from the next update, or raise an InputError."""
+        self.supervisor.swap(law_name(law or self.supervisor.law), axis or self.supervisor.axis)
+
+    def save(self, path: str | Path) -> None:
+        """Write the scenario with the frame as it has been learnt."""
+        text = learnt_scenario(self._scenario, self.estimate.frame, self.estimate.deviation)
+        Path(path).write_text(text, encoding="utf-8")
+
+
+def _numbers(name: str, values: Iterable[float], count: int) -> list[float]:
+    try:
+        numbers = [float(value) for value in values]
+    except (TypeError, ValueError):
+        numbers = []
+    if len(numbers) != count:
+        raise InputError(f"{name} must be {count} numbers, not {values!r}")
+    return numbers

@@ -5,8 +5,9 @@ import pytest
 from flatdisk import pilot as parts
 from flatdisk.control.law import Command
 from flatdisk.errors import InputError
+from flatdisk.estimation.attitude import Estimate
 from flatdisk.mechanics.body import Pair
-from flatdisk.mechanics.vectors import ZERO, Vector
+from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector
 from flatdisk.scenario.loading import load_scenario
 
 RATE, SLIDERS, STILL = Vector(10.0, 4.0, 1.0), Pair(0.3, 0.4), Command(0.0, 0.0)
@@ -17,7 +18,7 @@ def supervisor(law):
 
 
 def ask(supervised, step, rate=RATE, sliders=SLIDERS):
-    return supervised.update(step * 5_000_000, rate, ZERO, sliders)
+    return supervised.update(step * 5_000_000, Estimate(IDENTITY, rate, ZERO), sliders)
 
 
 def test_the_update_after_a_swap_is_the_new_laws():
@@ -72,9 +73,10 @@ def test_it_holds_on_a_bad_measurement_and_goes_on_after_it(rate, sliders, words
 def test_a_rate_within_the_gyros_errors_is_reported_as_no_spin():
     noisy = parts.supervisor(load_scenario("combination", {"imu.noise": 0.003}))
     ask(noisy, 0, Vector(0.012, -0.009, 0.004))
-    assert "does not spin" in noisy.obstacle
-    ask(noisy, 1, Vector(0.12, -0.09, 0.04))
-    assert noisy.obstacle is None
+    assert "does not spin" in noisy.status.reason
+    for step in range(1, 10):
+        ask(noisy, step, Vector(0.12, -0.09, 0.04))
+    assert noisy.status.state != "stalled"
 
 
 def test_time_that_jumps_back_starts_the_law_afresh():

@@ -7,7 +7,7 @@ from support.tosses import joined, noisy, steady, tossed, waved
 from vqf import VQF
 
 from flatdisk.estimation.attitude import CLIPPED, GAP, JUMPED_BACK, NOT_FINITE, Estimator
-from flatdisk.estimation.rates import FlightModel
+from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.estimation.replay import replay
 from flatdisk.mechanics.body import Body
 from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector

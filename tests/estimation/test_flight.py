@@ -5,21 +5,30 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support.tosses import joined, noisy, steady, tossed, waved
 
-from flatdisk import pilot as parts
-from flatdisk.estimation.flight import DWELL, HELD, STRUCK, FlightDetector
-from flatdisk.mechanics.body import Pair
+import flatdisk
+from flatdisk.estimation.attitude import Estimator
+from flatdisk.estimation.flight import CONTACTS, DWELL, HELD, STRUCK
+from flatdisk.estimation.rate_model import FlightModel
+from flatdisk.mechanics.body import Body
 from flatdisk.mechanics.vectors import ZERO, Vector
-from flatdisk.scenario.loading import load_scenario
 
 WHEEL, OFFSET, PERIOD = (0.0155, 0.0085, 0.0075), (0.01, 0.02, -0.015), 0.005
 UPRIGHT = Rotation.from_euler("y", -90, degrees=True)  # x points up
 
 
-def verdicts(samples, offset=OFFSET):
-    detector = FlightDetector(Vector(*offset))
+def verdicts(samples, offset=OFFSET, release_time=DWELL, repeats=0.0):
+    """The contact at each sample, with None for free flight."""
+    model = FlightModel(
+        Body(ZERO, 0, 0, 0, 0, 0), PERIOD, 0, 0, math.inf, release_time=release_time
+    )
+    estimator = Estimator(PERIOD, offset=Vector(*offset), model=model, filtered=False)
     rates, forces = noisy(samples.rate, 0.003).tolist(), noisy(samples.force, 0.05, 1).tolist()
-    pairs = zip(rates, forces, strict=True)
-    return [detector.update(PERIOD, Vector(*rate), Vector(*force)) for rate, force in pairs]
+    found = []
+    for step in range(len(rates)):
+        taken = math.floor(math.floor(step * (1 - repeats)) / (1 - repeats))
+        rate, force = Vector(*rates[taken]), Vector(*forces[taken])
+        found.append(estimator.update(step * 5_000_000, rate, force, None).contact or None)
+    return found
 
 
 @pytest.mark.parametrize("rate", [(0, 0, 0), (0.3, 0.2, 0.1), (2, 10, 3), (15, 1, 0), (9, 25, 14)])
@@ -74,25 +83,38 @@ def test_after_a_flight_a_push_does_not_pass_for_a_lever_even_at_a_fast_spin():
     assert set(found[422:]) == {None}
 
 
-def test_a_sample_that_is_not_finite_holds_and_leaves_no_trace():
-    detector = FlightDetector(Vector(*OFFSET))
-    assert detector.update(PERIOD, ZERO, Vector(math.nan, 0.0, 0.0))
-    assert [detector.update(PERIOD, ZERO, ZERO) for _ in range(25)][-1] is None
+def test_a_release_that_fits_the_known_offset_is_believed_sooner():
+    hand = waved(0.5, offset=OFFSET)
+    samples = joined(hand, tossed(WHEEL, hand.rate[-1], 1.0, offset=OFFSET))
+    assert verdicts(samples, release_time=0.015).index(None) in range(102, 105)
+    assert verdicts(samples, (0.1, 0.1, 0.1), release_time=0.015)[:119].count(None) == 0
 
 
-def test_the_supervisor_holds_in_the_hand_steers_in_flight_and_holds_on_the_ground():
-    supervisor = parts.supervisor(load_scenario("wheel"))
+@pytest.mark.parametrize("repeats", [0.06, 0.5])
+def test_an_imu_that_repeats_samples_stays_in_flight(repeats):
+    assert set(verdicts(tossed(WHEEL, (9, 23, 13), 2.0, offset=OFFSET), repeats=repeats)[3:]) == {
+        None
+    }
+
+
+def test_the_pilot_holds_in_the_hand_steers_in_flight_and_holds_on_the_ground():
+    pilot = flatdisk.Pilot(flatdisk.load("wheel", {"imu.mounting": [0, 0, 0]}))
     hand = waved(0.5, size=6.0, offset=OFFSET)
     flight = tossed(WHEEL, hand.rate[-1], 0.5, offset=OFFSET)
     samples = joined(hand, flight, steady((8, 0, 0), 0.5, offset=OFFSET))
-    modes, moving = [], []
+    modes, goals = [], []
     for step, (rate, force) in enumerate(zip(samples.rate, samples.force, strict=True)):
-        command = supervisor.update(
-            step * 5_000_000, Vector(*rate), Vector(*force), Pair(0.08, 0.08)
-        )
-        modes.append(supervisor.mode)
-        moving.append(bool(command.i2_rate or command.i3_rate))
+        goals.append(pilot.update(step * 5_000_000, rate, force, (0.08, 0.08)))
+        modes.append(pilot.supervisor.mode)
     assert set(modes[:115] + modes[200:]) == {"hold"}
     assert set(modes[125:200]) == {"transfer"}
-    assert any(moving[125:200])
-    assert not any(moving[:115] + moving[200:])
+    assert set(goals[:115]) == {(0.08, 0.08)} != set(goals[125:200])
+    assert len(set(goals[200:])) == 1
+    assert pilot.status.reason == CONTACTS[HELD]
+
+
+def test_without_an_accelerometer_a_pilot_that_requires_flight_holds():
+    pilot = flatdisk.Pilot(flatdisk.load("wheel"))
+    goals = {pilot.update(n * 5_000_000, (2, 10, 3), None, (0.08, 0.08)) for n in range(50)}
+    assert goals == {(0.08, 0.08)}
+    assert "no accelerometer" in str(pilot.status)

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
-from flatdisk.estimation.rate_model import MOVERS, SIZE, Moments, advance, expected_reading
+from flatdisk.estimation.rate_model import MOVERS, SIZE, Inertia, advance, expected_reading
+from flatdisk.mechanics.tensor import Tensor
 from flatdisk.mechanics.vectors import Quaternion, Vector
 
-STATE = np.r_[2.0, 10.0, 3.0, 0.1, -0.05, 0.05, 0.01, 0.002, np.linspace(-0.01, 0.01, 9)]
-LAST = Moments(Vector(3.0, 1.8, 1.5), Vector(1.0, -1.0, 2.0))
-NOW = Moments(Vector(3.005, 1.795, 1.51), Vector(1.2, -0.9, 2.1))
+STATE = np.r_[
+    2.0, 10.0, 3.0, 0.1, -0.05, 0.05, 0.1, -0.2, 0.05, 0.01, 0.002, np.linspace(-0.01, 0.01, 9)
+]
+PRODUCTS = Vector(0.05, 0.1, -0.1)
+LAST = Inertia(Tensor(Vector(3.0, 1.8, 1.5), PRODUCTS), Vector(1.0, -1.0, 2.0))
+NOW = Inertia(Tensor(Vector(3.005, 1.795, 1.51), PRODUCTS), Vector(1.2, -0.9, 2.1))
 
 
 def differences(function):

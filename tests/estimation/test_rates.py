@@ -6,7 +6,8 @@ from scipy.spatial.transform import Rotation
 from support.euler import integrated
 from support.tosses import noisy
 
-from flatdisk.estimation.rates import RATE_MEMORY, FlightModel, filter_rate, learnt_bias
+from flatdisk.estimation.attitude import Estimator
+from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.mechanics.body import Body, Pair
 from flatdisk.mechanics.vectors import Quaternion, Vector
 
@@ -40,12 +41,13 @@ def rates():
 
 def filtered(rates, model=MODEL, gain=1.0, positions=sliders):
     gyro = noisy(gain * MOUNTING.inv().apply(rates + BIAS), 0.003)
-    gyro, memory = gyro.clip(-model.gyro_range, model.gyro_range), np.zeros(RATE_MEMORY)
+    gyro = gyro.clip(-model.gyro_range, model.gyro_range)
+    estimator, absent = Estimator(PERIOD, model.mounting, model=model), Vector(*[math.nan] * 3)
     found = [
-        filter_rate(Vector(*reading), Pair(*positions(t)), PERIOD, model, memory)
+        estimator.update(round(t * 1e9), Vector(*reading), absent, Pair(*positions(t))).rate
         for t, reading in zip(TIME, gyro, strict=True)
     ]
-    return np.array(found), np.linalg.norm(learnt_bias(memory) - BIAS)
+    return np.array(found), np.linalg.norm(estimator.bias - BIAS)
 
 
 def test_the_bias_is_learnt_despite_a_wrong_inertia_and_a_delay(rates):

@@ -13,7 +13,10 @@ Rate = Annotated[
     tuple[float, float, float] | None,
     typer.Option("--rate", metavar="X Y Z", help="Starting ω in the body frame, rad/s."),
 ]
-LawName = Annotated[str | None, typer.Option("--law", metavar="NAME", help="The control law.")]
+LawName = Annotated[
+    str | None,
+    typer.Option("--law", metavar="NAME", help="The control law, or a FILE.py[:Class] with yours."),
+]
 Axis = Annotated[
     str | None, typer.Option("--axis", metavar="±x|±y|±z", help="The target, as in --axis=-z.")
 ]
@@ -52,12 +55,24 @@ def changes(
         found[name.strip().removesuffix(":")] = parse_value(value)
     named = {
         "start.rate": rate,
-        "control.law": law,
+        "control.law": law and chosen_law(law),
         "control.axis": axis,
         "duration": duration,
         "seed": seed,
     }
     return found | {name: value for name, value in named.items() if value is not None}
+
+
+def chosen_law(text: str) -> str:
+    """The name of the law that --law gives. A file is run, which nothing else may cause."""
+    from flatdisk.control.laws import BUILT_IN
+    from flatdisk.control.plugins import LAW_FILE, is_law_file, law_argument, load_law_file
+
+    if not is_law_file(text):
+        return text
+    name = load_law_file(text, BUILT_IN)
+    os.environ[LAW_FILE] = law_argument(name)
+    return name
 
 
 def check_outputs(*outputs: Path | None, inputs: tuple[str | Path, ...] = ()) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from flatdisk._jit import is_jitted
 from flatdisk._jit.lanes import Block, write
 from flatdisk.control.law import Command, Law, Memory
+from flatdisk.control.plugins import explained
 
 
 def guarded(law: Law, failures: dict[int, str]) -> Law:
@@ -21,7 +22,7 @@ def guarded(law: Law, failures: dict[int, str]) -> Law:
             try:
                 law.update(block, memory, count)
             except Exception as error:
-                failures.update(dict.fromkeys(range(count), f"the law raised {error!r}"))
+                failures.update(dict.fromkeys(range(count), f"the law raised {explained(error)}"))
         for lane in failures:
             write(block, lane, holding)
 

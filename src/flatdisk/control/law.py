@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from flatdisk._jit import equation, specialised_kernel
 from flatdisk._jit.lanes import Block, new_block, read, write
+from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.mechanics.body import Body, Pair
 from flatdisk.mechanics.vectors import ZERO, Vector
 
@@ -19,6 +20,7 @@ class Sensed(NamedTuple):
     time: float  # s since the first sample
     rate: Vector  # rad/s, body frame
     sliders: Pair  # m from the centre
+    uncertainty: float = 0.0  # of a frame that is being learnt, as a share of its greatest moment
 
 
 class Limits(NamedTuple):
@@ -53,8 +55,18 @@ class TorqueTuning(NamedTuple):
     bound_frequency: float  # rad/s
 
 
+class Supervision(NamedTuple):
+    """1 stands for true."""
+
+    require_flight: float
+    either_sign: float
+    learns: float  # whether `Settings.body` changes as its frame is learnt
+    park: float  # m, where both pairs end after steering to ±x; 0 for anywhere
+    least_spin: float  # rad/s; a slower measured rate may be the gyro's own errors
+
+
 class Settings(NamedTuple):
-    """What the controller is told. `body` is its belief, which may differ from the truth."""
+    """What the controller is told or has learnt, which may differ from the truth."""
 
     body: Body
     limits: Limits
@@ -64,6 +76,7 @@ class Settings(NamedTuple):
     lyapunov: LyapunovTuning
     combination: CombinationTuning
     torque: TorqueTuning
+    supervision: Supervision = Supervision(0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 class Command(NamedTuple):
@@ -73,6 +86,12 @@ class Command(NamedTuple):
     i3_rate: float  # kg·m²/s, wanted dI3/dt; it moves the pair on y
     torque: Vector = ZERO  # N·m, body frame
     mode: float = 0.0  # index into Law.modes
+
+
+class Supervised(NamedTuple):
+    """What the compiled loop keeps in place of a supervisor."""
+
+    steering: float  # 1 from the first update of a flight to its last, else 0
 
 
 Memory = NDArray[np.float64]
@@ -100,8 +119,16 @@ class Law:
     """Why it can do nothing from this state, if so. Reported as a status."""
 
 
+@equation
+def full_rate(settings: Settings) -> float:
+    """The bound on the norm in kg·m²/s, or a pair's rate at full speed at the rim if less."""
+    body, limits = settings.body, settings.limits
+    fastest = 4.0 * body.slider_mass * body.stroke_max * limits.slider_speed
+    return limits.inertia_rate if limits.inertia_rate < fastest else fastest
+
+
 def control_block() -> Block:
-    return new_block(Sensed, Settings, Command)
+    return new_block(Sensed, Settings, Command, FlightModel, Supervised)
 
 
 def over_lanes(update: Update) -> BlockUpdate:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from flatdisk.control.law import Law, Settings
 from flatdisk.control.lyapunov import lyapunov_law
 from flatdisk.control.objectives import OBJECTIVES
+from flatdisk.control.plugins import FROM_FILES, is_law_file, load_plugin, plugins
 from flatdisk.errors import InputError
 
 # Each is the Law of the same name, in capitals, in this module of flatdisk.control.
@@ -27,24 +28,24 @@ def law_name(text: str) -> str:
     return name.lower() if name.lower() in BUILT_IN else name
 
 
-def law_names(formulas: Mapping[str, str]) -> list[str]:
-    """Every law that can be asked for, given the scenario's `control.objectives`."""
-    from flatdisk.control.plugins import plugins
-
-    return sorted({*BUILT_IN, *formulas, *plugins()})
+def law_names(own: Mapping[str, str | Law]) -> list[str]:
+    """Every law that can be asked for. `own` are the user's: formulas, or laws that are ready."""
+    return sorted({*BUILT_IN, *own, *FROM_FILES, *plugins()})
 
 
-def find_law(name: str, formulas: Mapping[str, str]) -> Law:
+def find_law(name: str, own: Mapping[str, str | Law]) -> Law:
+    if found := own.get(name) or OBJECTIVES.get(name):
+        return found if isinstance(found, Law) else lyapunov_law(name, found)
     if name in _MODULES:
         module = importlib.import_module(f"flatdisk.control.{_MODULES[name]}")
         law: Law = getattr(module, name.upper())
         return law
-    if name in OBJECTIVES or name in formulas:
-        return lyapunov_law(name, OBJECTIVES.get(name) or formulas[name])
-    if name not in law_names(formulas):
-        raise InputError(f"unknown law {name!r}: choose from {', '.join(law_names(formulas))}")
-    from flatdisk.control.plugins import load_plugin
-
+    if is_law_file(name):
+        raise InputError(
+            f"{name!r} is a file, and only --law on the command line that starts a flight runs one"
+        )
+    if name not in law_names(own):
+        raise InputError(f"unknown law {name!r}: choose from {', '.join(law_names(own))}")
     return load_plugin(name)
 
 
@@ -58,9 +59,9 @@ def refusal(law: Law, settings: Settings) -> str | None:
     return law.refusal(settings) if law.refusal else None
 
 
-def usable_law(name: str, formulas: Mapping[str, str], settings: Settings) -> Law:
+def usable_law(name: str, own: Mapping[str, str | Law], settings: Settings) -> Law:
     """The law of that name, or an InputError that says why it cannot be used."""
-    law = find_law(name, formulas)
+    law = find_law(name, own)
     if reason := refusal(law, settings):
         raise InputError(f"the law {name!r} is refused: {reason}")
     return law

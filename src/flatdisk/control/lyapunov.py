@@ -13,6 +13,7 @@ from flatdisk.control.law import (
     Sensed,
     Settings,
     Update,
+    full_rate,
     over_lanes,
 )
 from flatdisk.control.objectives import compiled_objective
@@ -48,12 +49,9 @@ def _numbers(a: Vector) -> tuple[float, float, float]:
 @equation
 def _steepest_descent(slope2: float, slope3: float, settings: Settings) -> Command:
     """u = -u_max · g / ‖g‖. Inside the boundary layer, u shrinks with g and does not chatter."""
-    body, limits = settings.body, settings.limits
-    fastest = 4.0 * body.slider_mass * body.stroke_max * limits.slider_speed
-    full_rate = limits.inertia_rate if limits.inertia_rate < fastest else fastest
     size = math.sqrt(slope2 * slope2 + slope3 * slope3)
     size = settings.lyapunov.boundary_layer if size < settings.lyapunov.boundary_layer else size
-    gain = -full_rate / size if size > 0.0 else 0.0
+    gain = -full_rate(settings) / size if size > 0.0 else 0.0
     return Command(gain * slope2, gain * slope3, ZERO, 0.0)
 
 

@@ -1,13 +1,29 @@
-"""Laws that other packages add through the entry-point group `flatdisk.laws`."""
+"""Laws written as Python classes: given directly, in a file, or by the group `flatdisk.laws`.
 
+A file is loaded only when a command line names it. A scenario or a parameter can only choose
+among the laws that are known by then, so neither can run code.
+"""
+
+import math
+import sys
+import traceback
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from flatdisk._jit.lanes import Block, read, write
-from flatdisk.control.law import Command, Law, Memory, Sensed, Settings
+from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, full_rate
 from flatdisk.errors import InputError
 from flatdisk.mechanics.vectors import vector
+
+_PACKAGE = str(Path(__file__).parents[1])
+
+LAW_FILE = "FLATDISK_LAW_FILE"
+"""The environment variable by which a command hands its --law FILE.py to the nodes it starts."""
+FROM_FILES: dict[str, tuple[str, type]] = {}
+"""By the law's name: the FILE.py:Name that this process has loaded, and the class."""
 
 
 @cache
@@ -17,18 +33,69 @@ def plugins() -> dict[str, EntryPoint]:
 
 def load_plugin(name: str) -> Law:
     """The entry point names a class with `update(sensed, settings) -> Command`, or a Law."""
+    if name in FROM_FILES:
+        return law_from_class(FROM_FILES[name][1], name)
     try:
         found = plugins()[name].load()
     except Exception as error:
-        raise InputError(f"the law {name!r} failed to load: {error!r}") from error
-    if isinstance(found, Law):
-        return found
-    if not isinstance(found, type) or not hasattr(found, "update"):
-        raise InputError(f"the entry point of the law {name!r} is no class with an update method")
-    return _from_class(name, found)
+        raise InputError(f"the law {name!r} failed to load: {explained(error)}") from error
+    return found if isinstance(found, Law) else law_from_class(found, name)
 
 
-def _from_class(name: str, kind: type) -> Law:
+def is_law_file(text: str) -> bool:
+    return text.strip().lower().endswith(".py") or ".py:" in text.lower()
+
+
+def load_law_file(text: str, taken: tuple[str, ...] = ()) -> str:
+    """Run FILE.py or FILE.py:Name, and return the name by which its law is known from now on."""
+    text = text.strip()
+    file, _, wanted = (text, "", "") if text.lower().endswith(".py") else text.rpartition(":")
+    path = Path(file).expanduser().absolute()
+    classes = _classes_in(path)
+    if wanted not in classes and (wanted or len(classes) != 1):
+        if not classes:
+            raise InputError(f"{file} has no class with a method update(self, sensed, settings)")
+        choices = " or ".join(f"{file}:{name}" for name in classes)
+        raise InputError(f"{text} names no single law: write {choices}")
+    chosen = wanted or next(iter(classes))
+    name = f"own_{chosen}" if chosen.lower() in taken else chosen
+    FROM_FILES[name] = f"{path}:{chosen}", classes[chosen]
+    return name
+
+
+def law_argument(name: str) -> str:
+    """What --law needs to find this law again."""
+    return FROM_FILES[name][0] if name in FROM_FILES else name
+
+
+def _classes_in(path: Path) -> dict[str, type]:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    module = sys.modules[f"flatdisk_law_{path.stem}"] = ModuleType(f"flatdisk_law_{path.stem}")
+    module.__file__ = str(path)
+    sys.path.append(str(path.parent))  # so that it can import its neighbours
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"the law failed to load: {explained(error)}") from None
+    own = [c for c in vars(module).values() if getattr(c, "__module__", None) == module.__name__]
+    return {c.__name__: c for c in own if isinstance(c, type) and hasattr(c, "update")}
+
+
+def explained(error: BaseException) -> str:
+    """An exception, with the last place in the user's own code that it passed."""
+    if isinstance(error, SyntaxError):
+        return f"SyntaxError({error.msg!r}) at {error.filename}, line {error.lineno}"
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if _PACKAGE not in f.filename]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    return repr(error) + (f" at {own[-1].filename}, line {own[-1].lineno}" if own else "")
+
+
+def law_from_class(kind: Any, name: str = "") -> Law:
+    if not isinstance(kind, type) or not hasattr(kind, "update"):
+        raise InputError(f"a law is a class with a method update, and {name or kind!r} is not")
     instances: dict[int, Any] = {}
 
     def update(block: Block, memory: Memory, count: int) -> None:
@@ -36,8 +103,18 @@ def _from_class(name: str, kind: type) -> Law:
             if not memory[lane, 0]:
                 instances[lane], memory[lane, 0] = kind(), 1.0
             sensed, settings = read(block, Sensed, lane), read(block, Settings, lane)
-            answer = Command(*instances[lane].update(sensed, settings))
-            rates = float(answer.i2_rate), float(answer.i3_rate)
-            write(block, lane, Command(*rates, vector(answer.torque)))
+            if math.isinf(settings.limits.inertia_rate):  # a law may scale its answer by it
+                limits = settings.limits._replace(inertia_rate=full_rate(settings))
+                settings = settings._replace(limits=limits)
+            write(block, lane, _command(instances[lane].update(sensed, settings)))
 
-    return Law((name,), update, memory=1, needs_torque=getattr(kind, "needs_torque", False))
+    needs_torque = getattr(kind, "needs_torque", False)
+    return Law((name or kind.__name__,), update, memory=1, needs_torque=needs_torque)
+
+
+def _command(answer: Any) -> Command:
+    try:
+        i2_rate, i3_rate, torque, _ = Command(*answer)
+        return Command(float(i2_rate), float(i3_rate), vector(torque))
+    except (TypeError, ValueError):
+        raise TypeError(f"update must return Command(i2_rate, i3_rate), not {answer!r}") from None

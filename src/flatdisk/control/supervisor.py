@@ -1,7 +1,7 @@
 """Runs one law at a time, swaps it between two updates, and holds when flying is not safe."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -9,37 +9,41 @@ import numpy as np
 from flatdisk._jit.lanes import read, write
 from flatdisk.control.axes import AXES, axis_name
 from flatdisk.control.guard import guarded
-from flatdisk.control.law import Command, Law, Sensed, Settings, control_block
+from flatdisk.control.law import HOLD, Command, Law, Sensed, Settings, control_block
 from flatdisk.control.laws import law_names, usable_law
+from flatdisk.control.situation import nearer_end, uncertainty, with_frame
+from flatdisk.control.status import (
+    FINDINGS,
+    HOLDING,
+    RUNNING,
+    STATUS_MEMORY,
+    Status,
+    assess,
+    status_in,
+)
 from flatdisk.errors import InputError
-from flatdisk.estimation.flight import FlightDetector
-from flatdisk.mechanics.body import Pair, inertia_at
-from flatdisk.mechanics.vectors import ZERO, Vector, cross, dot, multiply, norm
+from flatdisk.estimation.attitude import Estimate
+from flatdisk.estimation.flight import CONTACTS, FLYING
+from flatdisk.mechanics.body import Pair, tensor_at
+from flatdisk.mechanics.tensor import apply, target_axis
+from flatdisk.mechanics.vectors import Vector, angle_between
 
 STOPPED = "stopped until resume"
 NO_RATE = "the measured rate is not finite"
 NO_SLIDERS = "the slider positions are stale or not finite"
 
 _STILL = Command(0.0, 0.0)
+_NAMES = {Vector(*unit): name for name, unit in AXES.items()}
 
 
 class Supervisor:
-    """`formulas` are the user's objectives. Without a `detector` the body is taken to fly.
-
-    A measured rate under `least_spin`, in rad/s, may be the gyro's own errors and no spin at all.
-    """
+    """`own` are the user's laws by name: formulas, or laws that are ready."""
 
     def __init__(
-        self,
-        law: str,
-        axis: str,
-        settings: Settings,
-        formulas: Mapping[str, str],
-        detector: FlightDetector | None = None,
-        least_spin: float = 0.0,
+        self, law: str, axis: str, settings: Settings, own: Mapping[str, str | Law]
     ) -> None:
-        self._settings, self._formulas, self._detector = settings, formulas, detector
-        self._least_spin = least_spin
+        self._told, self._own = settings, own
+        self._settings = settings  # with the present target, and what has been learnt
         self._block = control_block()
         self._failures: dict[int, str] = {}
         self._origin_ns = 0
@@ -49,12 +53,29 @@ class Supervisor:
         self.sensed: Sensed | None = None
         """What the law was last given."""
         self.stopped = False
-        self._load_laws()
         self._begin(law, axis_name(axis))
+        assess(self._block, np.zeros(STATUS_MEMORY))  # compile now, and not in mid-flight
+        target_axis(tensor_at(settings.body, Pair(0.0, 0.0)), settings.axis)
 
     def check(self, law: str, axis: str) -> Law:
         """The law, or an InputError that says why a swap to it would be refused."""
-        return usable_law(law, self._formulas, self._aimed_at(axis_name(axis)))
+        aimed = self._told._replace(axis=Vector(*AXES[axis_name(axis)]))
+        return usable_law(law, self._own, aimed)
+
+    def load(self, law: str, axis: str) -> Law:
+        """The same, with its machine code ready, so that a swap to it does not wait."""
+        found = self.check(law, axis)
+        guarded(found, {}).update(self._block, np.zeros((1, found.memory)), 0)
+        return found
+
+    def load_all(self, also: Callable[[str], object] = lambda _: None) -> None:
+        """Load every law that could be asked for, and tell `also` of each."""
+        for name in law_names(self._own):
+            for axis in AXES:
+                with suppress(InputError):
+                    self.load(name, axis)
+                    also(name)
+                    break
 
     def swap(self, law: str, axis: str) -> None:
         """Change law or target from the next update. Asking again restarts only a failed law."""
@@ -66,37 +87,45 @@ class Supervisor:
 
     def resume(self) -> None:
         if self.stopped:
-            self.stopped = False
-            self._restart()
+            self.stopped, self._fresh = False, True
 
-    def update(self, stamp_ns: int, rate: Vector, force: Vector, sliders: Pair | None) -> Command:
-        """Answer one sample of the rate and the specific force, both in the body frame.
-
-        A repeated stamp gets the same answer again. An earlier one starts the law afresh.
-        """
+    def update(self, stamp_ns: int, estimate: Estimate, sliders: Pair | None) -> Command:
+        """A repeated stamp gets the same answer again. An earlier one starts the law afresh."""
         if stamp_ns == self._stamp_ns:
             return self._command
         if self._stamp_ns is None or stamp_ns < self._stamp_ns:
-            self._origin_ns = self._stamp_ns = stamp_ns
-            self._restart()
-        dt, self._stamp_ns = (stamp_ns - self._stamp_ns) / 1e9, stamp_ns
-        self._command = _STILL
-        if not math.hypot(*rate) < math.inf:
+            self._origin_ns, self._fresh = stamp_ns, True
+        self._stamp_ns, self._command = stamp_ns, _STILL
+        if not math.hypot(*estimate.rate) < math.inf:
             self._unsafe = NO_RATE
-        elif grounded := self._detector and self._detector.update(dt, rate, force):
-            if grounded != self._unsafe:
-                self._restart()
-            self._unsafe = grounded
+        elif self._told.supervision.require_flight and estimate.contact != FLYING:
+            self._unsafe, self._fresh = CONTACTS[estimate.contact], True
         elif sliders is None or not math.isfinite(sliders.y + sliders.z):
             self._unsafe = NO_SLIDERS
         else:
             self._unsafe = None
-            self.sensed = Sensed((stamp_ns - self._origin_ns) / 1e9, rate, sliders)
-            if not self.stopped:
-                write(self._block, 0, self.sensed)
-                self._law.update(self._block, self._memory, 1)
-                self._command = read(self._block, Command, 0)
+            self._take(Sensed((stamp_ns - self._origin_ns) / 1e9, estimate.rate, sliders), estimate)
         return self._command
+
+    def _take(self, sensed: Sensed, estimate: Estimate) -> None:
+        settings = self._settings
+        if estimate.frame and estimate.deviation:
+            sensed = sensed._replace(uncertainty=uncertainty(estimate.frame, estimate.deviation))
+            settings = with_frame(settings, estimate.frame)
+        self.sensed = sensed
+        if self.stopped:
+            return
+        if self._fresh:
+            self._memory, self._status = np.zeros((1, self._law.memory)), np.zeros(STATUS_MEMORY)
+            self._fresh, settings = False, nearer_end(settings, sensed.rate)
+        if settings is not self._settings:
+            self._settings, self.axis = settings, _NAMES[settings.axis]
+            write(self._block, 0, settings)
+        write(self._block, 0, sensed)
+        self._law.update(self._block, self._memory, 1)
+        self._command = read(self._block, Command, 0)
+        if self._steers:
+            assess(self._block, self._status)
 
     @property
     def failure(self) -> str | None:
@@ -114,40 +143,38 @@ class Supervisor:
         return "hold" if self.holding else self._law.modes[int(self._command.mode)]
 
     @property
-    def obstacle(self) -> str | None:
-        """Why the law can do nothing from the present state, if so."""
-        if self.holding or self.sensed is None or self._law.obstacle is None:
-            return None
-        rate = self.sensed.rate if norm(self.sensed.rate) >= self._least_spin else ZERO
-        return self._law.obstacle(self.sensed._replace(rate=rate), self._settings)
+    def state(self) -> str:
+        """That of `status`, for less work."""
+        if self.holding or self._fresh or not self._steers:
+            return FINDINGS[RUNNING if self._law.needs_torque and not self.holding else HOLDING][0]
+        return FINDINGS[int(self._status[0])][0]
 
     @property
-    def angle_deg(self) -> float:
-        """From the momentum, as measured, to the target. NaN without a spin."""
+    def status(self) -> Status:
+        if self.holding or self.sensed is None or self._fresh:
+            return Status("holding", self.holding or "waiting for a sample", self._angle_deg())
+        if not self._steers:
+            finding = FINDINGS[RUNNING if self._law.needs_torque else HOLDING]
+            return Status(*finding, self._angle_deg())
+        status = status_in(self._status)._replace(angle_deg=self._angle_deg())
+        if obstacle := self._law.obstacle and self._law.obstacle(self.sensed, self._settings):
+            return Status("stalled", obstacle, status.angle_deg)
+        return status
+
+    def _angle_deg(self) -> float:
         if self.sensed is None or not any(self.sensed.rate):
             return math.nan
-        momentum = multiply(inertia_at(self._settings.body, self.sensed.sliders), self.sensed.rate)
-        axis = self._settings.axis
-        return math.degrees(math.atan2(norm(cross(momentum, axis)), dot(momentum, axis)))
-
-    def _aimed_at(self, axis: str) -> Settings:
-        return self._settings._replace(axis=Vector(*AXES[axis]))
+        tensor = tensor_at(self._settings.body, self.sensed.sliders)
+        momentum, target = apply(tensor, self.sensed.rate), target_axis(tensor, self._settings.axis)
+        return math.degrees(angle_between(momentum, target))
 
     def _begin(self, name: str, axis: str) -> None:
-        self._law = guarded(self.check(name, axis), self._failures)
-        self.law, self.axis, self._settings = name, axis, self._aimed_at(axis)
+        law = self.load(name, axis)
+        self._law, self._steers = (
+            guarded(law, self._failures),
+            not (law is HOLD or law.needs_torque),
+        )
+        self._settings = self._settings._replace(axis=Vector(*AXES[axis]))
         write(self._block, 0, self._settings)
+        self.law, self.axis, self._fresh, self._command = name, axis, True, _STILL
         self._failures.clear()
-        self._restart()
-
-    def _restart(self) -> None:
-        self._memory, self._command = np.zeros((1, self._law.memory)), _STILL
-
-    def _load_laws(self) -> None:
-        """Load the machine code of every law that could be asked for, so that no swap waits."""
-        for name in law_names(self._formulas):
-            for axis in AXES:
-                with suppress(InputError):
-                    law = guarded(self.check(name, axis), {})
-                    law.update(self._block, np.zeros((1, law.memory)), 0)
-                    break

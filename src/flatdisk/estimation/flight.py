@@ -7,16 +7,18 @@ Gravity turns in the frame of a rolling wheel, and lies along the spin of a top:
 The IMU does not move, so what one flight has shown of r is kept for the next.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from flatdisk._jit import equation, kernel
+from flatdisk._jit import equation
 from flatdisk.estimation.kalman import UNIT_VECTORS, Array, absorb, part, project, put
+from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.mechanics.vectors import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
-HELD = "held or on the ground"
-STRUCK = "struck"
+FLYING, HELD, STRUCK, UNKNOWN = range(4)
+CONTACTS = ("in free flight", "held or on the ground", "struck", "the IMU has no accelerometer")
 DWELL = 0.1  # s that the readings must fit before flight is declared again
 
 _GRAVITY = 9.81  # m/s²
@@ -27,16 +29,15 @@ _PROVEN = 0.2  # s of flight, after which its fit is kept
 _FORCE_NOISE = 0.6  # m/s²: the sensor's noise and bias, and air drag
 _RELATIVE_NOISE = 0.03  # of the centripetal reading: scale errors and skew between the sensors
 _GATE = 25.0  # on the squared Mahalanobis distance: at rest, 0.3 g
+_WEIGHTLESS = 3.0  # m/s², beside what _OFFSET_SHIFT leaves unexplained
 _JOLT = 200.0  # rad/s², beyond what Euler's equations and the sliders can do
 _SLIDER_PACE = 10.0  # 1/s, a bound on |dI/dt| / I
 
-_FLYING, _HELD, _STRUCK = range(3)
-_REASONS = (None, HELD, STRUCK)
-_MEMORY = np.dtype(
+DETECTOR = np.dtype(
     [
         ("verdict", "f8"),
-        ("started", "f8"),
         ("fitted", "f8"),  # s for which the readings have fitted again
+        ("weightless", "f8"),  # s for which the known offset has explained them
         ("fitting", "f8"),  # 1 while `offset` and `covariance` hold a fit
         ("rate", "f8", 3),  # the last sample's
         ("offset", "f8", 3),
@@ -48,7 +49,6 @@ _MEMORY = np.dtype(
         ("spread", "f8", 3),
     ]
 )
-FLIGHT_MEMORY = _MEMORY.itemsize // 8
 
 
 @equation
@@ -77,8 +77,8 @@ def _keep_fit(kept: Any) -> None:
 
 
 @equation
-def _test(dt: float, rate: Vector, force: Vector, given: Vector, kept: Any) -> int:
-    """Test one sample and learn from it. With dt = 0 the angular acceleration is unknown."""
+def _test(dt: float, rate: Vector, force: Vector, jitter: float, given: Vector, kept: Any) -> int:
+    """Test one sample and learn from it."""
     offset, covariance, row = kept["offset"], kept["covariance"], kept["row"]
     change = subtract(rate, part(kept["rate"], 0))
     acceleration = scale(1.0 / dt, change) if dt > 0.0 else ZERO
@@ -96,6 +96,11 @@ def _test(dt: float, rate: Vector, force: Vector, given: Vector, kept: Any) -> i
     # A backward difference gives ω̇ half a step late, and ω̇ turns at up to the spin rate.
     deviation = _RELATIVE_NOISE * speed**2 + 0.25 * dt * speed * norm(acceleration)
     unknown = 0.0 if dt > 0.0 else 0.25 * speed**2 * lever
+    unknown += lever * jitter / dt if dt > 0.0 else 0.0
+    known = part(kept["proven_offset"], 0) if kept["proven"] else given
+    left = norm(subtract(force, lever_force(rate, acceleration, known)))
+    weightless = left < min(_WEIGHTLESS + _OFFSET_SHIFT * speed**2, 0.6 * _GRAVITY)
+    kept["weightless"] = kept["weightless"] + dt if weightless else 0.0
     noise = _FORCE_NOISE**2 + (deviation * lever) ** 2 + unknown**2
     distance = 0.0
     for i in range(3):
@@ -106,55 +111,38 @@ def _test(dt: float, rate: Vector, force: Vector, given: Vector, kept: Any) -> i
         absorb(offset, covariance, kept["spread"], innovation, variance)
         distance += innovation**2 / variance
 
-    jolted = norm(acceleration) > _JOLT + speed * (speed + _SLIDER_PACE)
+    jolted = norm(acceleration) - (jitter / dt if dt > 0.0 else 0.0) > _JOLT + speed * (
+        speed + _SLIDER_PACE
+    )
     # A steady force can pass for a long lever. An offset of zero may stand for an unknown one.
     astray = norm(given) > 0.0 and norm(subtract(part(offset, 0), given)) > 3.0 * _OFFSET_DEVIATION
     fits = distance <= _GATE and not (jolted or astray)
     kept["fitting"] = 1.0 if fits else 0.0
     if fits:
-        return _FLYING
+        return FLYING
     excess = norm(subtract(force, lever_force(rate, ZERO, given)))
-    return _STRUCK if jolted or excess > 3.0 * _GRAVITY else _HELD
-
-
-@kernel
-def judge_flight(dt: float, rate: Vector, force: Vector, offset: Vector, memory: Array) -> int:
-    """`FlightDetector.update` for compiled code: 0 in free flight.
-
-    `memory` holds FLIGHT_MEMORY contiguous numbers, zero at the start.
-    """
-    kept = memory.view(_MEMORY)[0]
-    step = dt if kept["started"] and dt > 0.0 else 0.0
-    verdict = _test(step, rate, force, offset, kept)
-    kept["started"] = 1.0
-    kept["fitted"] = kept["fitted"] + step if verdict == _FLYING else 0.0
-    if kept["fitted"] >= _PROVEN:
-        _keep_fit(kept)
-    if verdict != _FLYING or kept["fitted"] >= DWELL:
-        kept["verdict"] = verdict
-    return int(kept["verdict"])
+    return STRUCK if jolted or excess > 3.0 * _GRAVITY else HELD
 
 
 @equation
-def is_flying(memory: Array) -> bool:
-    """What `judge_flight` last found."""
-    return bool(memory[0] == _FLYING)
+def judge_flight(
+    dt: float, rate: Vector, force: Vector, jitter: float, model: FlightModel, memory: Array
+) -> int:
+    """The contact, from s, rad/s and m/s² in the body frame. `memory` holds one DETECTOR.
 
-
-class FlightDetector:
-    """Leaves flight on the first sample that does not fit, and returns to it after `DWELL`.
-
-    `offset` is the IMU's rough position in the body frame, in m from the centre of mass.
+    Flight ends with the first sample that does not fit. It begins after DWELL, or after the
+    model's `release_time` if the offset needs no refining. With dt = 0 the angular acceleration is
+    unknown, and `jitter` is the error in rad/s of the rate's change.
     """
-
-    def __init__(self, offset: Vector) -> None:
-        self._offset = Vector(*map(float, offset))
-        self._memory = np.zeros(FLIGHT_MEMORY)
-        judge_flight(0.0, ZERO, ZERO, ZERO, self._memory.copy())  # compile now, not in mid-flight
-
-    def update(self, dt: float, rate: Vector, specific_force: Vector) -> str | None:
-        """None in free flight, else the reason. Takes s, rad/s and m/s² in the body frame.
-
-        The first dt is ignored. Give dt = 0 after a gap.
-        """
-        return _REASONS[judge_flight(float(dt), rate, specific_force, self._offset, self._memory)]
+    kept = memory.view(DETECTOR)[0]
+    if math.isnan(force.x):
+        kept["verdict"], kept["fitted"], kept["fitting"] = UNKNOWN, 0.0, 0.0
+        return UNKNOWN
+    verdict = _test(dt, rate, force, jitter, model.offset, kept)
+    kept["fitted"] = kept["fitted"] + dt if verdict == FLYING else 0.0
+    if kept["fitted"] >= _PROVEN:
+        _keep_fit(kept)
+    released = min(kept["fitted"], kept["weightless"]) >= model.release_time - 1e-9
+    if verdict != FLYING or released or kept["fitted"] >= DWELL:
+        kept["verdict"] = verdict
+    return int(kept["verdict"])

@@ -1,12 +1,9 @@
 """The measurement step of a Kalman filter, one scalar at a time and without allocation."""
 
-import numpy as np
-from numpy.typing import NDArray
-
 from flatdisk._jit import equation
-from flatdisk.mechanics.vectors import Vector
+from flatdisk.mechanics.vectors import Floats, Vector
 
-Array = NDArray[np.float64]
+Array = Floats
 UNIT_VECTORS = (Vector(1.0, 0.0, 0.0), Vector(0.0, 1.0, 0.0), Vector(0.0, 0.0, 1.0))
 
 

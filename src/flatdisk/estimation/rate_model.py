@@ -1,17 +1,18 @@
 """The rate filter's state, how it moves, what the gyro reads of it, and the derivatives of both.
 
-Beside the rate and the bias, the state holds whatever would otherwise be mistaken for a bias:
-errors in the frame's moments, in the drag, in the delay between gyro and sliders, in the IMU's
-mounting, and in the gain of each of the gyro's axes.
+Beside the rate and the bias, the state holds the error of the frame's tensor, and whatever would
+otherwise be mistaken for one of those: errors in the drag, in the delay between gyro and sliders,
+in the IMU's mounting, and in the gain of each of the gyro's axes.
 """
 
+import math
 from typing import NamedTuple
 
 from flatdisk._jit import equation
 from flatdisk.estimation.kalman import UNIT_VECTORS, Array, part, put
 from flatdisk.mechanics.body import Body
-from flatdisk.mechanics.dynamics import Interval, Motion
-from flatdisk.mechanics.munthe_kaas import munthe_kaas
+from flatdisk.mechanics.dynamics import momentum_rate
+from flatdisk.mechanics.tensor import Tensor, apply, inverted
 from flatdisk.mechanics.vectors import (
     IDENTITY,
     ZERO,
@@ -20,97 +21,118 @@ from flatdisk.mechanics.vectors import (
     add,
     add_scaled,
     cross,
-    divide,
     dot,
-    multiply,
     rotate,
     scale,
     subtract,
 )
 
 # Where each part of the state starts.
-RATE, INERTIA, DRAG, LAG, BIAS, SKEW, GAIN, SIZE = 0, 3, 6, 7, 8, 11, 14, 17
+RATE, MOMENTS, PRODUCTS, DRAG, LAG, BIAS, SKEW, GAIN, SIZE = 0, 3, 6, 9, 10, 11, 14, 17, 20
 MOVERS = BIAS  # the states before this one act on the rate
 
-# Standard deviations before a flight.
-_INERTIA_DEVIATION = 0.05  # of each moment
+# Standard deviations before the first flight.
+BIAS_DEVIATION = math.radians(0.5)  # rad/s
+_MOMENT_DEVIATION = 0.05  # of each moment of a frame that was measured
+_DRAWN_MOMENT_DEVIATION = 0.15  # and of one that is to be learnt
+_DRAWN_PRODUCT_DEVIATION = 0.08  # of the least moment
 _DRAG_DEVIATION = 0.02  # 1/s, beside half of the drag itself
 _LAG_DEVIATION = 0.005  # s
 _SKEW_DEVIATION = 0.01  # rad
 _GAIN_DEVIATION = 0.005
 
 
-class Moments(NamedTuple):
-    """The believed inertia at one sample."""
+class FlightModel(NamedTuple):
+    """What the estimator is told of the body and its IMU."""
 
-    inertia: Vector  # kg·m²
-    pace: Vector  # kg·m²/s
+    body: Body
+    period: float  # s between samples
+    delay: float  # s by which a gyro sample is older than the slider positions given with it
+    gyro_noise: float  # rad/s, standard deviation of a sample
+    gyro_range: float  # rad/s on each sensor axis; infinite if it never clips
+    mounting: Quaternion = IDENTITY  # turns sensor into body
+    offset: Vector = ZERO  # m, the IMU's rough position in the body frame
+    release_time: float = math.inf  # s of readings that fit `offset`, after which flight begins
+    learns: float = 0.0  # 1 if the frame is known only as drawn, else 0
+
+
+class Inertia(NamedTuple):
+    """The inertia that the estimator was told, at one sample."""
+
+    tensor: Tensor  # kg·m²
+    pace: Vector  # kg·m²/s, of its moments
 
 
 @equation
-def set_prior(state: Array, covariance: Array, body: Body, bias: Vector, deviation: float) -> None:
-    """What is known before a flight, but for the rate. `deviation` is that of the bias."""
-    for i in range(SIZE):
-        state[i] = 0.0
-        for j in range(SIZE):
-            covariance[i, j] = 0.0
-    put(state, BIAS, bias)
+def set_prior(covariance: Array, model: FlightModel) -> None:
+    """What is known before the first flight, but for the rate. `covariance` holds zeros."""
+    frame = model.body.frame_inertia
+    moment = _DRAWN_MOMENT_DEVIATION if model.learns else _MOMENT_DEVIATION
+    product = model.learns * _DRAWN_PRODUCT_DEVIATION * min(frame)
     for i in range(3):
-        covariance[INERTIA + i, INERTIA + i] = (_INERTIA_DEVIATION * body.frame_inertia[i]) ** 2
-        covariance[BIAS + i, BIAS + i] = deviation**2
+        covariance[MOMENTS + i, MOMENTS + i] = (moment * frame[i]) ** 2
+        covariance[PRODUCTS + i, PRODUCTS + i] = product**2
+        covariance[BIAS + i, BIAS + i] = BIAS_DEVIATION**2
         covariance[SKEW + i, SKEW + i] = _SKEW_DEVIATION**2
         covariance[GAIN + i, GAIN + i] = _GAIN_DEVIATION**2
-    covariance[DRAG, DRAG] = (_DRAG_DEVIATION + 0.5 * body.drag) ** 2
+    covariance[DRAG, DRAG] = (_DRAG_DEVIATION + 0.5 * model.body.drag) ** 2
     covariance[LAG, LAG] = _LAG_DEVIATION**2
 
 
 @equation
-def _corrected(state: Array, believed: Moments) -> Vector:
-    return add_scaled(add(believed.inertia, part(state, INERTIA)), -state[LAG], believed.pace)
+def corrected(state: Array, told: Inertia) -> Tensor:
+    moments = add_scaled(add(told.tensor.moments, part(state, MOMENTS)), -state[LAG], told.pace)
+    return Tensor(moments, add(told.tensor.products, part(state, PRODUCTS)))
 
 
 @equation
-def _inertia_by(index: int, believed: Moments) -> Vector:
-    """The derivative of the corrected moments by one state."""
+def _momentum_by(index: int, rate: Vector, pace: Vector) -> Vector:
+    """The derivative of Iω by a state that is part of I."""
     if index == LAG:
-        return scale(-1.0, believed.pace)
-    return UNIT_VECTORS[index - INERTIA] if INERTIA <= index < DRAG else ZERO
+        return Vector(-pace.x * rate.x, -pace.y * rate.y, -pace.z * rate.z)
+    if MOMENTS <= index < PRODUCTS:
+        return apply(Tensor(UNIT_VECTORS[index - MOMENTS], ZERO), rate)
+    if PRODUCTS <= index < DRAG:
+        return apply(Tensor(ZERO, UNIT_VECTORS[index - PRODUCTS]), rate)
+    return ZERO
 
 
 @equation
-def _nudged(momentum: Vector, inertia: Vector, d_momentum: Vector, d_inertia: Vector) -> Vector:
-    """How L × ω changes with small changes of L and I."""
-    rate = divide(momentum, inertia)
-    d_rate = divide(subtract(d_momentum, multiply(rate, d_inertia)), inertia)
-    return add(cross(d_momentum, rate), cross(momentum, d_rate))
+def _slope(momentum: Vector, mobility: Tensor, drag: float) -> Vector:
+    return momentum_rate(momentum, apply(mobility, momentum), ZERO, drag)
 
 
 @equation
 def advance(
-    state: Array, last: Moments, now: Moments, drag: float, dt: float, transition: Array
+    state: Array, last: Inertia, now: Inertia, drag: float, dt: float, transition: Array
 ) -> None:
-    """Move the rate on by Euler's equations, which keep the momentum's size but for the drag.
+    """Move the rate on by Euler's equations, in one Runge-Kutta step.
 
     Fills `transition` with the new rate's derivative by each mover, to second order in dt.
     """
-    start, end, old_rate = _corrected(state, last), _corrected(state, now), part(state, RATE)
-    before = multiply(start, old_rate)
-    interval = Interval(dt, start, end, ZERO, drag + state[DRAG])
-    after = munthe_kaas(Motion(IDENTITY, before), interval).momentum
-    rate = divide(after, end)
+    start, end, old_rate = corrected(state, last), corrected(state, now), part(state, RATE)
+    middle = inverted(Tensor(scale(0.5, add(start.moments, end.moments)), end.products))
+    final, drag, before = inverted(end), drag + state[DRAG], apply(start, old_rate)
+    k1 = momentum_rate(before, old_rate, ZERO, drag)
+    k2 = _slope(add_scaled(before, 0.5 * dt, k1), middle, drag)
+    momentum = add_scaled(before, 0.5 * dt, k2)
+    k3 = _slope(momentum, middle, drag)
+    k4 = _slope(add_scaled(before, dt, k3), final, drag)
+    rate = apply(final, add_scaled(before, dt / 6.0, add_scaled(add(k1, k4), 2.0, add(k2, k3))))
     put(state, RATE, rate)
 
-    momentum, inertia = scale(0.5, add(before, after)), scale(0.5, add(start, end))
+    mid_rate, mid_pace = apply(middle, momentum), scale(0.5, add(last.pace, now.pace))
     for j in range(MOVERS):
-        d_start, d_end = _inertia_by(j, last), _inertia_by(j, now)
-        d_old = UNIT_VECTORS[j] if j < INERTIA else ZERO
-        d_before = add(multiply(start, d_old), multiply(d_start, old_rate))
-        slope = _nudged(momentum, inertia, d_before, scale(0.5, add(d_start, d_end)))
-        slope = add_scaled(slope, -interval.drag, d_before)
+        d_before = _momentum_by(j, old_rate, last.pace)
+        if j < MOMENTS:
+            d_before = apply(start, UNIT_VECTORS[j])
+        d_rate = apply(middle, subtract(d_before, _momentum_by(j, mid_rate, mid_pace)))
+        slope = add(momentum_rate(d_before, mid_rate, ZERO, drag), cross(momentum, d_rate))
         if j == DRAG:
             slope = scale(-1.0, momentum)
-        slope = add_scaled(slope, 0.5 * dt, _nudged(momentum, inertia, slope, ZERO))
-        d_rate = divide(subtract(add_scaled(d_before, dt, slope), multiply(rate, d_end)), end)
+        bend = add(cross(slope, mid_rate), cross(momentum, apply(middle, slope)))
+        d_after = add_scaled(d_before, dt, add_scaled(slope, 0.5 * dt, bend))
+        d_rate = apply(final, subtract(d_after, _momentum_by(j, rate, now.pace)))
         transition[0, j], transition[1, j], transition[2, j] = d_rate
 
 

@@ -1,7 +1,7 @@
-"""The rate filter: Euler's equations find the gyro's bias and stand in for clipped samples.
+"""The rate filter: Euler's equations find the gyro's bias and the frame's tensor.
 
 It is an extended Kalman filter on the model in rate_model.py. Where the readings fit that model
-worse than their noise explains, it trusts the model less, and after a knock it starts afresh.
+worse than their noise explains, it trusts the model less. After a knock it takes the rate afresh.
 """
 
 import math
@@ -9,23 +9,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flatdisk._jit import equation, kernel
+from flatdisk._jit import equation
 from flatdisk.estimation.kalman import UNIT_VECTORS, Array, absorb, part, project, put
 from flatdisk.estimation.rate_model import (
     BIAS,
+    BIAS_DEVIATION,
+    DRAG,
+    MOMENTS,
     MOVERS,
+    PRODUCTS,
     RATE,
     SIZE,
-    SKEW,
-    Moments,
+    FlightModel,
+    Inertia,
     advance,
+    corrected,
     expected_reading,
     set_prior,
 )
-from flatdisk.mechanics.body import Body, Pair, inertia_at
+from flatdisk.mechanics.body import Pair, tensor_at
+from flatdisk.mechanics.tensor import Tensor, inverted
 from flatdisk.mechanics.vectors import (
     ZERO,
-    Quaternion,
     Vector,
     add_scaled,
     clamp,
@@ -37,21 +42,11 @@ from flatdisk.mechanics.vectors import (
     subtract,
 )
 
-
-class FlightModel(NamedTuple):
-    """What the filter believes about the body and its gyro."""
-
-    body: Body  # each frame moment may be some 3% wrong
-    period: float  # s between samples
-    delay: float  # s by which a gyro sample is older than the slider positions given with it
-    gyro_noise: float  # rad/s, standard deviation of a sample
-    gyro_range: float  # rad/s on each sensor axis; infinite if it never clips
-    mounting: Quaternion  # turns sensor into body
-
-
-BIAS_DEVIATION = math.radians(0.5)  # rad/s, the bias's standard deviation while nothing is known
 _BIAS_PROCESS_NOISE = 1e-5  # rad/s/√s
 _RATE_PROCESS_NOISE = 1e-4  # rad/s/√s, from torques that the model lacks
+_FRAME_PROCESS_NOISE = 1e-4  # 1/√s, of the least moment
+_CURVATURE = 0.2  # of a step of the tensor: the error that linearising may have left in it
+_LANDING = 0.003  # of the least moment: by how much a frame may change between two flights
 _NOISE_FLOOR = 5e-4  # rad/s
 _SLIDER_NOISE = 1e-4  # of the rate, from the resolution of the slider positions
 _SLIDER_JITTER = 3e-4  # s
@@ -59,31 +54,35 @@ _MISFIT_TIME = 0.25  # s over which the innovations' size is averaged
 _GATE = 25.0  # a squared, normalised innovation above this was a knock
 _YOUTH = 0.5  # s in which the filter is so open that a knock spoils all it has learnt
 _WILDEST_BIAS = 6.0 * BIAS_DEVIATION  # more than this is a wrong model, and no bias
-_HISTORY = 64  # slider samples kept, which bounds the delay
 
-_MEMORY = np.dtype(
+FILTER = np.dtype(
     [
         ("state", "f8", SIZE),
         ("covariance", "f8", (SIZE, SIZE)),
+        ("prior", "f8", SIZE),  # what earlier flights and rests have shown
+        ("prior_covariance", "f8", (SIZE, SIZE)),
         ("row", "f8", SIZE),
         ("spread", "f8", SIZE),
         ("transition", "f8", (3, MOVERS)),
         ("moved", "f8", (3, SIZE)),
-        ("sliders", "f8", (_HISTORY, 2)),
-        ("inertia", "f8", 3),  # believed, at the last sample
-        ("pace", "f8", 3),  # its rate of change
-        ("unrest", "f8"),  # the recent relative error of that inertia
-        ("samples", "f8"),  # since the last gap
+        ("moments", "f8", 3),  # as told, at the last sample
+        ("pace", "f8", 3),  # their rate of change
+        ("unrest", "f8"),  # their recent relative error
+        ("following", "f8"),  # 1 while the state's rate is that of the last sample
         ("age", "f8"),  # s for which it has been learning
-        ("given_bias", "f8", 3),  # rad/s
-        ("bias_deviation", "f8"),  # rad/s at the start; 0 stands for BIAS_DEVIATION
         ("distrust", "f8"),  # the least misfit, once the model has proved wrong
         ("misfit", "f8"),  # how many times larger the innovations' variance is than modelled
     ]
 )
-RATE_MEMORY = _MEMORY.itemsize // 8
 
-_Kept = Any  # one record of _MEMORY
+_Kept = Any  # one record of FILTER
+
+
+class GyroSample(NamedTuple):
+    reading: Vector  # rad/s, sensor frame
+    sliders: Pair  # m, when it was taken
+    dt: float  # s since the last; 0 if the motion in between is unknown
+    jitter: float  # rad/s, its error from not knowing just when it was taken
 
 
 @equation
@@ -92,62 +91,68 @@ def is_clipped(reading: float, gyro_range: float) -> bool:
     return abs(reading) >= 0.999 * gyro_range
 
 
-def learnt_bias(memory: Array) -> Vector:
-    """The gyro's bias in rad/s, in the body frame."""
-    return Vector(*memory[BIAS:SKEW].tolist())
-
-
-def learnt_bias_deviation(memory: Array) -> float:
-    """The standard deviation of `learnt_bias` in its worst direction, in rad/s."""
-    block = memory.view(_MEMORY)[0]["covariance"][BIAS:SKEW, BIAS:SKEW]
-    return math.sqrt(max(np.linalg.eigvalsh(block)[-1], 0.0))
-
-
-def begin_flight(memory: Array, bias: Vector, deviation: float) -> None:
-    """Start afresh, from a bias in the body frame and its standard deviation, both in rad/s."""
-    memory[:] = 0.0
-    kept = memory.view(_MEMORY)[0]
-    kept["given_bias"], kept["bias_deviation"] = bias, deviation
-
-
-def resume_flight(memory: Array) -> None:
-    """After a gap: forget the motion, and keep what was learnt of the body and the gyro."""
-    memory.view(_MEMORY)[0]["samples"] = 0.0
+@equation
+def _copy(state: Array, covariance: Array, into_state: Array, into_covariance: Array) -> None:
+    for i in range(SIZE):
+        into_state[i] = state[i]
+        for j in range(SIZE):
+            into_covariance[i, j] = covariance[i, j]
 
 
 @equation
-def _delayed_sliders(kept: _Kept, sliders: Pair, delay: float) -> Pair:
-    """Store the newest positions, and return those of `delay` samples ago."""
-    history, now = kept["sliders"], int(kept["samples"])
-    history[now % _HISTORY, 0], history[now % _HISTORY, 1] = sliders
-    age = min(delay, now)
-    newer = (now - int(age)) % _HISTORY
-    older, weight = (newer - 1) % _HISTORY, age - int(age)
-    return Pair(
-        history[newer, 0] + weight * (history[older, 0] - history[newer, 0]),
-        history[newer, 1] + weight * (history[older, 1] - history[newer, 1]),
-    )
-
-
-@equation
-def _restart(kept: _Kept, reading: Vector, body: Body) -> None:
-    """Take the rate from one sample, with so wide a variance that the update sets it."""
-    covariance = kept["covariance"]
-    if kept["age"] < _YOUTH:
-        bias, deviation = part(kept["given_bias"], 0), kept["bias_deviation"] or BIAS_DEVIATION
-        set_prior(kept["state"], covariance, body, bias, deviation)
-        kept["age"], kept["misfit"] = 0.0, max(kept["misfit"], 1.0)
-    put(kept["state"], RATE, reading)
-    for i in range(3):
+def _reset(covariance: Array, start: int, variance: float) -> None:
+    """Make three states independent of all others."""
+    for i in range(start, start + 3):
         for j in range(SIZE):
             covariance[i, j] = covariance[j, i] = 0.0
-        covariance[i, i] = (0.1 + 0.3 * norm(reading)) ** 2
+        covariance[i, i] = variance
 
 
 @equation
-def _predict(kept: _Kept, now: Moments, drag: float, dt: float) -> None:
+def switch_on(kept: _Kept, model: FlightModel) -> None:
+    set_prior(kept["prior_covariance"], model)
+    forget_flight(kept)
+
+
+@equation
+def forget_flight(kept: _Kept) -> None:
+    """Go back to what was known before it."""
+    _copy(kept["prior"], kept["prior_covariance"], kept["state"], kept["covariance"])
+    kept["age"], kept["following"] = 0.0, 0.0
+
+
+@equation
+def keep_flight(kept: _Kept, model: FlightModel) -> None:
+    """Make what it has taught the prior of the next. The rate and the air are not kept."""
+    _copy(kept["state"], kept["covariance"], kept["prior"], kept["prior_covariance"])
+    for i in range(MOMENTS, DRAG if model.learns else PRODUCTS):
+        kept["prior_covariance"][i, i] += (_LANDING * min(model.body.frame_inertia)) ** 2
+    kept["misfit"], kept["distrust"] = 1.0, 0.0
+    forget_flight(kept)
+
+
+@equation
+def take_bias(kept: _Kept, bias: Vector, deviation: float) -> None:
+    """From a rest between flights, in rad/s in the body frame."""
+    put(kept["prior"], BIAS, bias)
+    _reset(kept["prior_covariance"], BIAS, deviation**2)
+    put(kept["state"], BIAS, bias)
+
+
+@equation
+def _restart(kept: _Kept, reading: Vector) -> None:
+    """Take the rate from one sample, with so wide a variance that the update sets it."""
+    if kept["age"] < _YOUTH:
+        forget_flight(kept)
+    kept["misfit"] = max(kept["misfit"], 1.0)
+    put(kept["state"], RATE, reading)
+    _reset(kept["covariance"], RATE, (0.1 + 0.3 * norm(reading)) ** 2)
+
+
+@equation
+def _predict(kept: _Kept, now: Inertia, drag: float, dt: float) -> None:
     covariance, transition, moved = kept["covariance"], kept["transition"], kept["moved"]
-    last = Moments(part(kept["inertia"], 0), part(kept["pace"], 0))
+    last = Inertia(Tensor(part(kept["moments"], 0), now.tensor.products), part(kept["pace"], 0))
     advance(kept["state"], last, now, drag, dt, transition)
     for i in range(3):
         project(covariance, transition[i], moved[i])
@@ -165,20 +170,19 @@ def _predict(kept: _Kept, now: Moments, drag: float, dt: float) -> None:
 
 
 @equation
-def _reading_variance(kept: _Kept, gyro: Vector, now: Moments, model: FlightModel) -> float:
+def _reading_variance(kept: _Kept, sample: GyroSample, now: Inertia, model: FlightModel) -> float:
     """The gyro's noise, and the sliders': positions that come late or seldom move in jerks."""
-    pace = norm(divide(now.pace, now.inertia))
-    jerk = norm(divide(subtract(now.pace, part(kept["pace"], 0)), now.inertia))
+    pace = norm(divide(now.pace, now.tensor.moments))
+    jerk = norm(divide(subtract(now.pace, part(kept["pace"], 0)), now.tensor.moments))
     kept["unrest"] = max(_SLIDER_JITTER * pace + model.period * jerk, 0.9 * kept["unrest"])
-    sliding = _SLIDER_NOISE + kept["unrest"]
-    return max(model.gyro_noise, _NOISE_FLOOR) ** 2 + sliding**2 * dot(gyro, gyro)
+    sliding = (_SLIDER_NOISE + kept["unrest"]) ** 2 * dot(sample.reading, sample.reading)
+    return max(model.gyro_noise, _NOISE_FLOOR) ** 2 + sliding + sample.jitter**2
 
 
 @equation
-def _correct(kept: _Kept, gyro: Vector, now: Moments, model: FlightModel) -> bool:
+def _correct(kept: _Kept, gyro: Vector, noise: float, model: FlightModel) -> bool:
     """Learn from the axes that are not clipped. False if the model does not explain them."""
     state, covariance = kept["state"], kept["covariance"]
-    noise = _reading_variance(kept, gyro, now, model)
     for i in range(3):
         if is_clipped(gyro[i], model.gyro_range):
             continue
@@ -190,10 +194,30 @@ def _correct(kept: _Kept, gyro: Vector, now: Moments, model: FlightModel) -> boo
         if not normalised <= _GATE:
             return False
         absorb(state, covariance, kept["spread"], innovation, variance)
-    if norm(subtract(part(state, BIAS), part(kept["given_bias"], 0))) > _WILDEST_BIAS:
+    wild = norm(subtract(part(state, BIAS), part(kept["prior"], BIAS))) > _WILDEST_BIAS
+    if wild or (model.learns and not _is_possible(learnt_frame(kept, model))):
         kept["age"], kept["distrust"] = 0.0, min(5.0 * kept["misfit"], 1e3)
         return False
     return True
+
+
+@equation
+def _is_possible(frame: Tensor) -> bool:
+    """Whether it is positive definite."""
+    minor = frame.moments.x * frame.moments.y - frame.products.x**2
+    return min(frame.moments.x, minor, inverted(frame).moments.z) > 0.0
+
+
+@equation
+def _loosen_frame(kept: _Kept, before: Tensor, dt: float, model: FlightModel) -> None:
+    """Keep the filter from being sure of a tensor that is still on the move."""
+    after = learnt_frame(kept, model)
+    moments = subtract(after.moments, before.moments)
+    products = subtract(after.products, before.products)
+    variance = _CURVATURE**2 * (dot(moments, moments) + dot(products, products)) / 6.0
+    variance += (_FRAME_PROCESS_NOISE * min(model.body.frame_inertia)) ** 2 * dt
+    for i in range(MOMENTS, DRAG):
+        kept["covariance"][i, i] += variance
 
 
 @equation
@@ -208,36 +232,50 @@ def _bridged(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
     return reading
 
 
-@kernel
-def filter_rate(
-    gyro: Vector, sliders: Pair, dt: float, model: FlightModel, memory: Array
-) -> Vector:
-    """The body rate in rad/s at the time of a raw gyro sample, taken in free flight.
+@equation
+def learnt_frame(kept: _Kept, model: FlightModel) -> Tensor:
+    """The frame's tensor in kg·m²."""
+    told = Tensor(model.body.frame_inertia, model.body.frame_products)
+    return corrected(kept["state"], Inertia(told, ZERO))
 
-    `gyro` is in the sensor frame, and dt is the time since the last sample, ignored on the first.
-    `memory` holds RATE_MEMORY contiguous numbers, zero at the start. The result is the reading
-    less the bias, and not the filter's smoother rate, so a poor model adds no lag.
+
+@equation
+def frame_deviation(kept: _Kept) -> Tensor:
+    """The standard deviation of each number of `learnt_frame`."""
+    return Tensor(_deviations(kept, MOMENTS), _deviations(kept, PRODUCTS))
+
+
+@equation
+def _deviations(kept: _Kept, i: int) -> Vector:
+    p = kept["covariance"]
+    x, y, z = p[i, i], p[i + 1, i + 1], p[i + 2, i + 2]
+    return Vector(math.sqrt(abs(x)), math.sqrt(abs(y)), math.sqrt(abs(z)))
+
+
+@equation
+def filter_rate(kept: _Kept, sample: GyroSample, model: FlightModel) -> Vector:
+    """The body rate in rad/s at the time of a sample that was taken in free flight.
+
+    With a frame that it is only told, this is the reading less the bias, so that a poor model adds
+    no lag. With one that it learns, it is the filter's rate, which belongs with that tensor.
     """
-    kept = memory.view(_MEMORY)[0]
-    reading = rotate(model.mounting, gyro)
-    if not math.isfinite(dot(gyro, gyro) + sliders.y + sliders.z):
-        kept["samples"] = 0.0
-        return reading
-    delay = min(model.delay / model.period, _HISTORY - 2.0)
-    inertia = inertia_at(model.body, _delayed_sliders(kept, sliders, delay))
-    # The first samples were taken before any slider position that is known.
-    following = kept["samples"] > delay and dt > 0.0
-    pace = scale(1.0 / dt, subtract(inertia, part(kept["inertia"], 0))) if following else ZERO
-    now = Moments(inertia, pace)
+    gyro, sliders, dt, _ = sample
+    told, frame = tensor_at(model.body, sliders), learnt_frame(kept, model)
+    following = kept["following"] > 0.0 and dt > 0.0
+    pace = scale(1.0 / dt, subtract(told.moments, part(kept["moments"], 0))) if following else ZERO
+    now = Inertia(told, pace)
     if following:
         _predict(kept, now, model.body.drag, dt)
-    for _ in range(2):
-        if not following:
-            _restart(kept, reading, model.body)
-        following = _correct(kept, gyro, now, model)
-        if following:
-            break
-    put(kept["inertia"], 0, inertia)
+    noise = _reading_variance(kept, sample, now, model)
+    explained = following and _correct(kept, gyro, noise, model)
+    if not explained:
+        _restart(kept, rotate(model.mounting, gyro))
+        explained = _correct(kept, gyro, noise, model)
+    elif model.learns:
+        _loosen_frame(kept, frame, dt, model)
+    put(kept["moments"], 0, told.moments)
     put(kept["pace"], 0, pace)
-    kept["samples"] += 1.0
+    kept["following"] = 1.0
+    if model.learns and explained:
+        return part(kept["state"], RATE)
     return subtract(_bridged(kept, gyro, model), part(kept["state"], BIAS))

@@ -1,71 +1,82 @@
 """The `controller` node: the supervisor and its law, updated by each message on imu/data."""
 
+import os
 from collections.abc import Iterator, Mapping
 
 from geometry_msgs.msg import Vector3Stamped, WrenchStamped
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.duration import Duration
 from rclpy.parameter import Parameter
-from sensor_msgs.msg import Imu
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 
 from flatdisk import pilot as parts
-from flatdisk.control.laws import law_name
+from flatdisk.control.laws import BUILT_IN, law_name
+from flatdisk.control.plugins import LAW_FILE, load_law_file
 from flatdisk.errors import InputError
+from flatdisk.estimation.attitude import Estimate
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import Vector
 from flatdisk.nodes.base import LATCHED, StackNode
+from flatdisk.nodes.estimates import Estimates
 from flatdisk.nodes.health import ERROR, WARN, Problem
-from flatdisk.nodes.messages import in_frame, put_time, put_vector, vector_of
-from flatdisk.nodes.pairing import WithSliders
+from flatdisk.nodes.messages import in_frame, put_time, put_vector
 from flatdisk.nodes.process import serve
 from flatdisk.scenario import names
 
+_LATCHED = {"mode": String, "target": String, "status": String, "stopped": Bool}
+
 
 class ControllerNode(StackNode):
-    sections = ("body.", "control.", "imu.delay", "imu.offset", "servo.")
+    sections = ("body.", "control.", "imu.delay", "imu.offset", "servo.", "told.")
     changeable = ("control.law", "control.axis")
 
     def __init__(self) -> None:
         super().__init__("controller")
+        if law_file := os.environ.get(LAW_FILE):
+            load_law_file(law_file, BUILT_IN)
         self._supervisor = parts.supervisor(self.scenario)
+        self._supervisor.load_all()
         self._updates = 0
         self._rates = in_frame(Vector3Stamped(), names.BODY)
         self._wrench = in_frame(WrenchStamped(), names.BODY)
         self._rate_publisher = self.create_publisher(Vector3Stamped, "inertia_rate", 10)
         self._torque_publisher = self.create_publisher(WrenchStamped, "torque", 10)
-        self._latched = [self.create_publisher(String, t, LATCHED) for t in ("mode", "target")]
-        self._announced = "", ""
+        self._latched = [self.create_publisher(kind, t, LATCHED) for t, kind in _LATCHED.items()]
+        self._announced: tuple[object, ...] = (None,) * len(_LATCHED)
         self._announce()
         self.add_on_set_parameters_callback(self._check_swap)
         self.add_post_set_parameters_callback(self._swap)
         self.create_service(Trigger, "stop", self._stop)
         self.create_service(Trigger, "resume", self._resume)
-        WithSliders(self, Imu, "imu/data", self._update)
+        Estimates(self, self._update)
 
     def problems(self) -> Iterator[Problem]:
         supervisor = self._supervisor
         if supervisor.holding:
             yield Problem(ERROR if supervisor.failure else WARN, f"holding: {supervisor.holding}")
-        elif obstacle := supervisor.obstacle:
-            yield Problem(WARN, obstacle)
+        elif (status := supervisor.status).state == "stalled":
+            yield Problem(WARN, f"stalled: {status.reason}")
 
     def values(self) -> Mapping[str, object]:
-        supervisor = self._supervisor
+        supervisor, status = self._supervisor, self._supervisor.status
         return {
             "law": supervisor.law,
             "mode": supervisor.mode,
             "axis": supervisor.axis,
             "time": supervisor.sensed.time if supervisor.sensed else 0.0,
-            "angle_deg": supervisor.angle_deg,
+            "angle_deg": status.angle_deg,
+            "status": status.state,
+            "reason": status.reason,
+            "progress": status.progress,
+            "time_to_go": status.time_to_go,
+            "uncertainty": supervisor.sensed.uncertainty if supervisor.sensed else 0.0,
             "stopped": supervisor.stopped,
             "updates": self._updates,
         }
 
-    def _update(self, imu: Imu, stamp_ns: int, sliders: Pair | None) -> None:
-        rate, force = vector_of(imu.angular_velocity), vector_of(imu.linear_acceleration)
-        command = self._supervisor.update(stamp_ns, rate, force, sliders)
+    def _update(self, stamp_ns: int, estimate: Estimate, sliders: Pair | None) -> None:
+        command = self._supervisor.update(stamp_ns, estimate, sliders)
         self._announce()
         if self.scenario.control.max_torque:
             put_time(self._wrench.header.stamp, stamp_ns)
@@ -78,13 +89,14 @@ class ControllerNode(StackNode):
         self._updates += 1
 
     def _announce(self) -> None:
-        """Publish the mode and the target when they change."""
-        now = self._supervisor.mode, self._supervisor.axis
+        """Publish each of the latched topics when it changes."""
+        supervisor = self._supervisor
+        now = supervisor.mode, supervisor.axis, supervisor.state, supervisor.stopped
         if now == self._announced:
             return
         for publisher, old, new in zip(self._latched, self._announced, now, strict=True):
             if new != old:
-                publisher.publish(String(data=new))
+                publisher.publish(publisher.msg_type(data=new))
                 if self.scenario.lockstep:  # the plant must have it before the command
                     publisher.wait_for_all_acked(Duration(seconds=1))
         self._announced = now

@@ -1,43 +1,76 @@
-"""The `estimator` node: imu/data_raw in, imu/data out, in the body frame and with orientation."""
+"""The `estimator` node: imu/data_raw in; imu/data, `contact` and the learnt `inertia` out."""
 
 from collections.abc import Mapping
 
+from geometry_msgs.msg import InertiaStamped
+from rclpy.duration import Duration
 from sensor_msgs.msg import Imu
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
 
 from flatdisk import pilot as parts
+from flatdisk.errors import InputError
+from flatdisk.estimation.flight import CONTACTS, FLYING
 from flatdisk.mechanics.body import Pair
-from flatdisk.nodes.base import StackNode
+from flatdisk.nodes.base import LATCHED, StackNode
+from flatdisk.nodes.estimates import LEARNT, put_inertia
 from flatdisk.nodes.health import WARN
-from flatdisk.nodes.messages import in_frame, put_imu, put_quaternion, stamp_of, vector_of
+from flatdisk.nodes.messages import force_of, in_frame, put_imu, put_quaternion, rate_of, stamp_of
 from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
 from flatdisk.scenario import names
+from flatdisk.scenario.learnt import learnt_scenario
 
 
 class EstimatorNode(StackNode):
-    sections = ("body.", "control.inertia_error", "control.period", "estimator.", "imu.")
+    sections = ("body.", "control.inertia_error", "control.period", "estimator.", "imu.", "told.")
 
     def __init__(self) -> None:
         super().__init__("estimator")
         self._estimator = parts.estimator(self.scenario)
         self._message = in_frame(Imu(), names.BODY)
+        self._inertia = in_frame(InertiaStamped(), names.BODY)
+        self._contact: int | None = None
         self._publisher = self.create_publisher(Imu, "imu/data", 10)
-        if self.scenario.estimator.flight_model:
+        self._contact_publisher = self.create_publisher(String, "contact", LATCHED)
+        topics = LEARNT if self.scenario.estimator.learn_inertia else ()
+        self._learnt = [self.create_publisher(InertiaStamped, topic, 10) for topic in topics]
+        self.create_service(Trigger, "learnt_scenario", self._tell_learnt)
+        if self.scenario.estimator.filtered:
             WithSliders(self, Imu, "imu/data_raw", self._update)
         else:
             self.listen(Imu, "imu/data_raw", lambda raw: self._update(raw, stamp_of(raw), None))
 
     def values(self) -> Mapping[str, object]:
-        return {"flying": self._estimator.flying}
+        return {"flying": self._estimator.estimate.contact == FLYING}
 
     def _update(self, raw: Imu, stamp_ns: int, sliders: Pair | None) -> None:
-        gyro, force = vector_of(raw.angular_velocity), vector_of(raw.linear_acceleration)
-        estimate = self._estimator.update(stamp_ns, gyro, force, sliders)
+        estimate = self._estimator.update(stamp_ns, rate_of(raw), force_of(raw), sliders)
+        if estimate.contact != self._contact:
+            self._contact = estimate.contact
+            self._contact_publisher.publish(String(data=CONTACTS[estimate.contact]))
+            if self.scenario.lockstep:  # the controller must have it before the sample
+                self._contact_publisher.wait_for_all_acked(Duration(seconds=1))
+        for publisher, tensor in zip(
+            self._learnt, (estimate.frame, estimate.deviation), strict=False
+        ):
+            if tensor:
+                publisher.publish(put_inertia(self._inertia, stamp_ns, tensor))
         put_imu(self._message, stamp_ns, estimate.rate, estimate.specific_force)
         put_quaternion(self._message.orientation, estimate.attitude)
         self._publisher.publish(self._message)
         if estimate.note:
             self.health.flag(WARN, estimate.note)
+
+    def _tell_learnt(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        """It answers with the text, so that nobody on the network can have a file written."""
+        estimate = self._estimator.estimate
+        try:
+            response.message = learnt_scenario(self.scenario, estimate.frame, estimate.deviation)
+            response.success = True
+        except InputError as error:
+            response.message = str(error)
+        return response
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ class WithSliders:
     """Calls `action(message, stamp_ns, sliders)`, with None for positions that are stale.
 
     In lock step it waits for the positions with the same stamp. Otherwise it takes the newest.
+    `has_rest(stamp_ns)` says whether all else that it must wait for has come; call `retry` then.
     """
 
     def __init__(
@@ -22,8 +23,9 @@ class WithSliders:
         kind: type,
         topic: str,
         action: Callable[[Any, int, Pair | None], None],
+        has_rest: Callable[[int], bool] = lambda _: True,
     ) -> None:
-        self._action, self._lockstep = action, node.scenario.lockstep
+        self._action, self._has_rest, self._lockstep = action, has_rest, node.scenario.lockstep
         self._timeout_ns = round(node.scenario.timeout * 1e9)
         self._sliders: Pair | None = None
         self._sliders_ns = -1
@@ -33,12 +35,16 @@ class WithSliders:
 
     def _on_joints(self, message: JointState) -> None:
         self._sliders, self._sliders_ns = sliders_of(message), stamp_of(message)
+        self.retry()
+
+    def retry(self) -> None:
         if self._waiting is not None:
             self._on_message(self._waiting)
 
     def _on_message(self, message: Any) -> None:
         stamp_ns = stamp_of(message)
         age_ns = abs(stamp_ns - self._sliders_ns)
-        self._waiting = message if self._lockstep and age_ns else None
+        early = self._lockstep and (age_ns or not self._has_rest(stamp_ns))
+        self._waiting = message if early else None
         if self._waiting is None:
             self._action(message, stamp_ns, self._sliders if age_ns <= self._timeout_ns else None)

@@ -61,7 +61,11 @@ class Remote:
             raise InputError(result.reason)
 
     def trigger(self, service: str) -> str:
-        return str(self._call(Trigger, service, Trigger.Request()).message)
+        """A refusal is an InputError with the node's reason."""
+        answer = self._call(Trigger, service, Trigger.Request())
+        if not answer.success:
+            raise InputError(answer.message)
+        return str(answer.message)
 
     def report_death(self, node: str, epitaph: str) -> None:
         """Say on /diagnostics what a node, given by its full name, no longer can."""

@@ -11,12 +11,21 @@ from flatdisk.control.law import (
     Limits,
     LyapunovTuning,
     Settings,
+    Supervision,
     TorqueTuning,
 )
 from flatdisk.control.laws import usable_law
-from flatdisk.estimation.rates import FlightModel
+from flatdisk.estimation.rate_model import BIAS_DEVIATION, FlightModel
 from flatdisk.mechanics.body import Body
-from flatdisk.mechanics.vectors import IDENTITY, Quaternion, add, multiply, vector
+from flatdisk.mechanics.vectors import (
+    IDENTITY,
+    Quaternion,
+    add,
+    compose,
+    exponential,
+    multiply,
+    vector,
+)
 from flatdisk.scenario.schema import Scenario
 
 
@@ -51,14 +60,22 @@ def mounting(scenario: Scenario) -> Quaternion:
     return Quaternion(*euler2quat(*angles).tolist()) if any(angles) else IDENTITY
 
 
+def told_delay(scenario: Scenario) -> float:
+    return max(scenario.delay_steps * scenario.period + scenario.told.delay_error, 0.0)
+
+
 def flight_model(scenario: Scenario) -> FlightModel:
+    error = vector(scenario.told.mounting_error)
     return FlightModel(
         body=told_body(scenario),
         period=scenario.period,
-        delay=scenario.delay_steps * scenario.period,
+        delay=told_delay(scenario),
         gyro_noise=math.hypot(scenario.imu.noise, scenario.imu.resolution / math.sqrt(12)),
         gyro_range=scenario.imu.range,
-        mounting=mounting(scenario),
+        mounting=compose(exponential(error), mounting(scenario)),
+        offset=vector(scenario.imu.offset),
+        release_time=scenario.estimator.release_time,
+        learns=float(scenario.estimator.learn_inertia),
     )
 
 
@@ -70,7 +87,7 @@ def control_settings(scenario: Scenario) -> Settings:
         limits=limits(scenario),
         axis=vector(AXES[control.axis]),
         period=scenario.period,
-        delay=scenario.delay_steps * scenario.period,
+        delay=told_delay(scenario),
         lyapunov=LyapunovTuning(
             control.inertia_weight, float(control.scale_to_body), control.boundary_layer
         ),
@@ -88,6 +105,13 @@ def control_settings(scenario: Scenario) -> Settings:
             torque.reference_frequency,
             torque.bound_swing,
             torque.bound_frequency,
+        ),
+        supervision=Supervision(
+            float(control.require_flight),
+            float(control.either_sign),
+            float(scenario.estimator.learn_inertia),
+            control.park,
+            6.0 * noise + 3.0 * BIAS_DEVIATION if (noise := scenario.imu.noise) else 0.0,
         ),
     )
 

@@ -1,9 +1,10 @@
-"""The closed loop without ROS, for a block of runs at once.
+"""The closed loop of a `Pilot` and a `Simulator`, compiled for a block of runs at once.
 
 Observer, law and engine are compiled apart and called through pointers, so a new law costs
 only its own compilation. If one of them is plain Python, the same loop runs uncompiled.
 """
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from typing import Any
@@ -15,28 +16,29 @@ from numba import types
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.guard import guarded
-from flatdisk.control.law import BlockUpdate, Command, Memory, control_block
+from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
 from flatdisk.control.lyapunov import LyapunovLaw
+from flatdisk.control.status import HOLDING, RUNNING, STATUS_MEMORY, assess
+from flatdisk.estimation.motion import motion_memory
 from flatdisk.mechanics.body import inertia_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import divide
+from flatdisk.recording.runs import NUMBERS
 from flatdisk.scenario.schema import Scenario
-from flatdisk.scenario.settings import control_settings, scenario_law
+from flatdisk.scenario.settings import control_settings, flight_model, scenario_law, told_delay
 from flatdisk.simulation.engine import Engine, choose_engine
 from flatdisk.simulation.imu import delay_line
 from flatdisk.simulation.scores import score_block, set_cones
 from flatdisk.simulation.stages import (
-    FILTER_MEMORY,
     Observer,
     Tick,
     actuate_and_score,
     choose_observer,
     hold_out_of_flight,
-    restart_on_return,
 )
 from flatdisk.simulation.world import Drive, Rig, Sliders, is_plain, place, world_block
 
-LOG_COLUMNS = 17  # those of Run.from_table, then the index of the mode
+MODE, SIGN, FINDING, LOG_COLUMNS = range(NUMBERS, NUMBERS + 4)  # after those of Run.from_table
 _NO_LOG = np.zeros((0, LOG_COLUMNS))
 
 
@@ -45,13 +47,15 @@ def shared_make_up(scenario: Scenario) -> Hashable:
     control, plant = scenario.control, scenario.plant
     law = control.law, control.objectives.get(control.law)
     engine = plant.engine, plant.integrator, plant.substeps
-    return law, scenario.period_ns, scenario.estimator.flight_model, control.require_flight, engine
+    return law, scenario.period_ns, scenario.estimator.filtered, engine
 
 
 class ClosedLoop:
     """Up to LANES runs with a `shared_make_up`. Without `attitude`, that may be left unturned."""
 
-    def __init__(self, scenarios: Sequence[Scenario], attitude: bool = True) -> None:
+    def __init__(
+        self, scenarios: Sequence[Scenario], attitude: bool = True, law: Law | None = None
+    ) -> None:
         first, self.count = scenarios[0], len(scenarios)
         self.world, self.control, self.scores = world_block(), control_block(), score_block()
         distinct = list({id(scenario): scenario for scenario in scenarios}.values())
@@ -59,21 +63,27 @@ class ClosedLoop:
             lanes = [lane for lane, other in enumerate(scenarios) if other is scenario]
             place(self.world, lanes, scenario)
             write(self.control, lanes, control_settings(scenario))
+            write(self.control, lanes, flight_model(scenario))
             set_cones(self.scores, lanes, scenario)
         self.failures: dict[int, str] = {}
         """Why the law gave up, for each lane in which it raised."""
-        self.law = guarded(scenario_law(first), self.failures)
+        law = law or scenario_law(first)
+        self.law = guarded(law, self.failures)
+        self._finding = RUNNING if law.needs_torque else HOLDING
+        self.status = np.zeros((0 if law is HOLD or law.needs_torque else 1, STATUS_MEMORY))
+        """What `assess` keeps of lane 0 while there is a log. Empty unless sliders steer."""
         self.step = 0
         self._period_ns, self._plain = first.period_ns, all(map(is_plain, distinct))
-        self._watched = first.control.require_flight
         update, scaled = self.law.update, any(s.control.scale_to_body for s in distinct)
         if isinstance(self.law, LyapunovLaw) and not (scaled or attitude):
             update = self.law.unscaled_update
         self._stages = choose_observer(distinct), update, choose_engine(scenarios, attitude)
+        delay = max(math.ceil(told_delay(scenario) / scenario.period) for scenario in distinct)
         self._memories = (
             delay_line(self.count, max(scenario.delay_steps for scenario in distinct)),
-            np.zeros((self.count, FILTER_MEMORY)),
+            np.zeros((self.count, motion_memory(delay))),
             np.zeros((self.count, self.law.memory)),
+            self.status,
         )
         compiled = all(numba.extending.is_jitted(stage) for stage in self._stages)
         self._fly: Any = _compiled_fly() if compiled else getattr(_fly, "py_func", _fly)
@@ -81,7 +91,7 @@ class ClosedLoop:
     def run(self, steps: int, log: Memory = _NO_LOG) -> None:
         """Go on for some periods, and write lane 0's state before each to `log`, if it has rows."""
         blocks = self.world, self.control, self.scores
-        numbers = self.count, self.step, steps, self._period_ns, self._plain, self._watched
+        numbers = self.count, self.step, steps, self._period_ns, self._finding, self._plain
         self._fly(*self._stages, *blocks, *self._memories, log, *numbers)
         self.step += steps
 
@@ -92,11 +102,11 @@ def _compiled_fly() -> Callable[..., None]:
     world, control, scores = map(numba.typeof, (world_block(), control_block(), score_block()))
     lines, table, whole = numba.typeof(delay_line(1, 0)), numba.typeof(_NO_LOG), types.intp
     stages = (
-        types.none(world, control, lines, table, whole, numba.typeof(Tick(0, 0.0))),
+        whole(world, control, lines, table, table, whole, numba.typeof(Tick(0, 0.0))),
         types.none(control, table, whole),
         types.none(world, whole, whole),
     )
-    data = world, control, scores, lines, *[table] * 3, *[whole] * 4, *[types.boolean] * 2
+    data = world, control, scores, lines, *[table] * 4, *[whole] * 5, types.boolean
     fly: Any = _fly
     compiled: Callable[..., None] = fly.compile((*map(types.FunctionType, stages), *data))
     return compiled
@@ -112,7 +122,7 @@ def _record(world: Block, control: Block, time: float, row: Memory) -> None:
     row[8], row[9], row[10] = inertia
     row[11], row[12] = sliders
     row[13], row[14], row[15] = read(world, Drive, 0).torque
-    row[16] = read(control, Command, 0).mode
+    row[MODE], row[SIGN] = read(control, Command, 0).mode, sum(read(control, Settings, 0).axis)
 
 
 @kernel
@@ -126,23 +136,30 @@ def _fly(
     lines: Memory,
     filters: Memory,
     memory: Memory,
+    status: Memory,
     log: Memory,
     count: int,
     first: int,
     steps: int,
     period_ns: int,
+    finding: int,
     plain: bool,
-    watched: bool,
 ) -> None:
     for step in range(first, first + steps):
         tick = Tick(step, step * period_ns / 1e9)
-        observe(world, control, lines, filters, count, tick)
-        if watched:
-            restart_on_return(control, filters, memory, count)
-        law(control, memory, count)
-        if watched:
-            hold_out_of_flight(control, filters, count)
+        holding = observe(world, control, lines, filters, memory, count, tick)
+        if holding < count:
+            law(control, memory, count)
+        if holding:
+            hold_out_of_flight(control, count)
         actuate_and_score(world, control, scores, count, plain)
         if len(log):
-            _record(world, control, tick.time, log[step - first])
+            row = log[step - first]
+            _record(world, control, tick.time, row)
+            row[FINDING] = HOLDING if holding else finding
+            if holding:
+                for index in range(status.size):
+                    status[0, index] = 0.0
+            elif len(status):
+                row[FINDING] = assess(control, status[0])
         advance(world, count, step)

@@ -1,36 +1,59 @@
 """One run in one process, with its whole history."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from flatdisk._jit.lanes import read
-from flatdisk.control.law import Sensed
-from flatdisk.errors import RunError
+from flatdisk.control.law import Law, Sensed
+from flatdisk.control.laws import refusal
+from flatdisk.control.plugins import law_from_class
+from flatdisk.control.status import FINDINGS, HOLDING
+from flatdisk.errors import InputError, RunError
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import vector
 from flatdisk.recording.runs import Run
+from flatdisk.scenario.checks import check_length
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import control_settings, scenario_law
-from flatdisk.simulation.loop import LOG_COLUMNS, ClosedLoop
+from flatdisk.simulation.loop import FINDING, LOG_COLUMNS, MODE, SIGN, ClosedLoop
 from flatdisk.simulation.scores import Faults
 
 _STEPS_AT_ONCE = 2000  # compiled code does not notice Ctrl-C
 
 
-def starting_obstacle(scenario: Scenario) -> str | None:
+def starting_obstacle(scenario: Scenario, law: Law | None = None) -> str | None:
     """Why the law can do nothing from the scenario's start, if so."""
-    obstacle, rest = scenario_law(scenario).obstacle, scenario.body.rest
+    obstacle, rest = (law or scenario_law(scenario)).obstacle, scenario.body.rest
     start = Sensed(0.0, vector(scenario.start.rate), Pair(rest, rest))
-    return obstacle(start, control_settings(scenario)) if obstacle else None
+    crooked = any(scenario.body.frame_products)
+    return obstacle(start, control_settings(scenario)) if obstacle and not crooked else None
 
 
-def simulate(scenario: Scenario, warn: Callable[[str], object] = lambda _: None) -> Run:
-    """Run a scenario. `warn` is told of anything that kept the law from working."""
-    if obstacle := starting_obstacle(scenario):
-        warn(obstacle)
-    loop = ClosedLoop([scenario])
-    log = np.empty((scenario.steps + 1, LOG_COLUMNS))
+def simulate(
+    scenario: Scenario, warn: Callable[[str], object] | None = None, *, law: type | None = None
+) -> Run:
+    """Fly a scenario, with a class of your own as its `law` if you like.
+
+    `warn` is told of anything that kept the law from working. Without it, a law that raises
+    gives a RuntimeWarning.
+    """
+    return flown(scenario, warn, law)[0]
+
+
+def flown(
+    scenario: Scenario, warn: Callable[[str], object] | None, law: type | None = None
+) -> tuple[Run, ClosedLoop]:
+    """The run, and the loop as it ended."""
+    check_length(scenario)
+    own, tell = law_from_class(law) if law else None, warn or (lambda _: None)
+    if own and (reason := refusal(own, control_settings(scenario))):
+        raise InputError(f"the law {own.modes[0]!r} is refused: {reason}")
+    if obstacle := starting_obstacle(scenario, own):
+        tell(obstacle)
+    loop = ClosedLoop([scenario], law=own)
+    log = np.zeros((scenario.steps + 1, LOG_COLUMNS))
     for start in range(0, len(log), _STEPS_AT_ONCE):
         part = log[start : start + _STEPS_AT_ONCE]
         loop.run(len(part), part)
@@ -39,9 +62,20 @@ def simulate(scenario: Scenario, warn: Callable[[str], object] = lambda _: None)
                 f"the simulation diverged before {part[-1, 0]:g} s: "
                 "choose a higher plant.substeps or another plant.integrator"
             )
+    state, reason = FINDINGS[int(log[-1, FINDING])]
     if loop.failures:
-        warn(f"{loop.failures[0]}, so it was replaced by hold")
-    if faults := read(loop.scores, Faults, 0).not_finite:
-        warn(f"{faults:.0f} commands were not finite, and the sliders stood still for them")
-    modes = np.array([*loop.law.modes, "hold"])[log[:, -1].astype(np.intp)]
-    return Run.from_table(log, modes, np.full(len(log), scenario.control.axis))
+        (warn or _python_warning)(f"{loop.failures[0]}, so it was replaced by hold")
+    elif faults := read(loop.scores, Faults, 0).not_finite:
+        tell(f"{faults:.0f} commands were not finite, and the sliders stood still for them")
+    elif state == "stalled" and not obstacle:
+        tell(f"stalled: {reason}")
+    modes = np.array([*loop.law.modes, "hold"])[log[:, MODE].astype(np.intp)]
+    axes = np.array([sign + scenario.control.axis[1] for sign in "+-"])[(log[:, SIGN] < 0) * 1]
+    states = np.array([state for state, _ in FINDINGS])[log[:, FINDING].astype(np.intp)]
+    if loop.failures:
+        states[modes == "hold"] = FINDINGS[HOLDING][0]
+    return Run.from_table(log, modes, axes, states), loop
+
+
+def _python_warning(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=4)

@@ -1,4 +1,4 @@
-"""The stages of the closed loop that stand for the estimator and actuator nodes."""
+"""The stages of the compiled loop that stand for the three parts of a pilot."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 from flatdisk._jit import equation, kernel, specialised_kernel
 from flatdisk._jit.lanes import Block, read, write
-from flatdisk.control.law import Command, Memory, Sensed, Settings
+from flatdisk.control.law import Command, Memory, Sensed, Settings, Supervised
+from flatdisk.control.situation import nearer_end, uncertainty, with_frame
 from flatdisk.control.sliders import limited_torque, next_goals
-from flatdisk.estimation.flight import FLIGHT_MEMORY, is_flying, judge_flight
-from flatdisk.estimation.rates import RATE_MEMORY, FlightModel, filter_rate
+from flatdisk.estimation.flight import FLYING
+from flatdisk.estimation.motion import frame_and_deviation, motion_update
 from flatdisk.mechanics.body import inertia_at, inverse
 from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.vectors import ZERO, multiply, rotate
+from flatdisk.mechanics.vectors import ZERO, multiply
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.sections.machine import ImuSection
 from flatdisk.simulation.imu import read_imu
 from flatdisk.simulation.scores import Cones, Faults, Stays, next_faults, next_stays
-from flatdisk.simulation.world import Drive, ImuModel, Rig, Sliders, read_rig
+from flatdisk.simulation.world import Drive, Rig, Sliders, read_rig
 
-FILTER_MEMORY = RATE_MEMORY + FLIGHT_MEMORY
 _HOLDING = Command(0.0, 0.0, ZERO, -1.0)  # that mode stands for the supervisor's `hold`
 
 
@@ -28,65 +28,87 @@ class Tick(NamedTuple):
     time: float  # s
 
 
-Observer = Callable[[Block, Block, Memory, Memory, int, Tick], None]
-"""(world, control, delay lines, filter memory, count, tick): fills in what each law senses."""
+Observer = Callable[[Block, Block, Memory, Memory, Memory, int, Tick], int]
+"""(world, control, delay lines, estimator's memory, law's memory, count, tick): fills in what each
+law is given, and returns how many lanes must hold."""
 
 
 def choose_observer(scenarios: Sequence[Scenario]) -> Observer:
-    """The observer for scenarios that are alike in `flight_model` and `require_flight`."""
-    filtered, watched = scenarios[0].estimator.flight_model, scenarios[0].control.require_flight
-    if not (filtered or watched) and all(scenario.imu == ImuSection() for scenario in scenarios):
+    """The observer for scenarios that are alike in `estimator.filtered`."""
+    filtered = scenarios[0].estimator.filtered
+    if not filtered and all(map(_senses_the_truth, scenarios)):
         return _observe_ideal
-    return _observe_through_imu(filtered, watched)
+    return _observe_through_imu(filtered)
+
+
+def _senses_the_truth(scenario: Scenario) -> bool:
+    supervised = scenario.control.require_flight or scenario.control.either_sign
+    return scenario.imu == ImuSection() and not (supervised or any(scenario.told.mounting_error))
 
 
 @kernel
 def _observe_ideal(
-    world: Block, control: Block, lines: Memory, filters: Memory, count: int, tick: Tick
-) -> None:
+    world: Block,
+    control: Block,
+    lines: Memory,
+    filters: Memory,
+    laws: Memory,
+    count: int,
+    tick: Tick,
+) -> int:
     for lane in range(count):
         sliders = read(world, Sliders, lane).position
         inertia = inertia_at(read(world, Rig, lane).body, sliders)
         rate = multiply(inverse(inertia), read(world, Motion, lane).momentum)
-        write(control, lane, Sensed(tick.time, rate, sliders))
+        write(control, lane, Sensed(tick.time, rate, sliders, 0.0))
+    return 0
 
 
 @cache
-def _observe_through_imu(filtered: bool, watched: bool) -> Observer:
+def _observe_through_imu(filtered: bool) -> Observer:
+    estimate_motion = motion_update(filtered)
+
     def observe(
-        world: Block, control: Block, lines: Memory, filters: Memory, count: int, tick: Tick
-    ) -> None:
+        world: Block,
+        control: Block,
+        lines: Memory,
+        filters: Memory,
+        laws: Memory,
+        count: int,
+        tick: Tick,
+    ) -> int:
+        holding = 0
         for lane in range(count):
             gyro, force = read_imu(world, lines, lane, tick.step)
-            sliders, model = read(world, Sliders, lane).position, read(world, FlightModel, lane)
-            if filtered:
-                rate = filter_rate(gyro, sliders, model.period, model, filters[lane][:RATE_MEMORY])
-            else:
-                rate = rotate(model.mounting, gyro)
-            if watched:
-                force, offset = rotate(model.mounting, force), read(world, ImuModel, lane).offset
-                judge_flight(model.period, rate, force, offset, filters[lane][RATE_MEMORY:])
-            write(control, lane, Sensed(tick.time, rate, sliders))
+            sliders, settings = read(world, Sliders, lane).position, read(control, Settings, lane)
+            dt, kept = settings.period if tick.step else 0.0, filters[lane]
+            rate, contact = estimate_motion(control, lane, dt, gyro, force, sliders, kept)
+            if settings.supervision.require_flight and contact != FLYING:
+                write(control, lane, Supervised(0.0))
+                holding += 1
+                continue
+            unsure = 0.0
+            if settings.supervision.learns:
+                frame, deviation = frame_and_deviation(control, lane, kept)
+                settings, unsure = with_frame(settings, frame), uncertainty(frame, deviation)
+                write(control, lane, settings)
+            if not read(control, Supervised, lane).steering:
+                for index in range(laws.shape[1] if tick.step else 0):
+                    laws[lane, index] = 0.0
+                write(control, lane, nearer_end(settings, rate))
+                write(control, lane, Supervised(1.0))
+            write(control, lane, Sensed(tick.time, rate, sliders, unsure))
+        return holding
 
-    return specialised_kernel(observe, f"{filtered}_{watched}")
+    return specialised_kernel(observe, f"filtered_{filtered}")
 
 
 @equation
-def hold_out_of_flight(control: Block, filters: Memory, count: int) -> None:
+def hold_out_of_flight(control: Block, count: int) -> None:
     """After the law, as the supervisor does: keep the sliders still."""
     for lane in range(count):
-        if not is_flying(filters[lane][RATE_MEMORY:]):
+        if not read(control, Supervised, lane).steering:
             write(control, lane, _HOLDING)
-
-
-@equation
-def restart_on_return(control: Block, filters: Memory, memory: Memory, count: int) -> None:
-    """Before the law: let it start afresh when a hold ends, and only then, as starts are dear."""
-    for lane in range(count):
-        held = read(control, Command, lane).mode == _HOLDING.mode
-        if held and is_flying(filters[lane][RATE_MEMORY:]):
-            for index in range(memory.shape[1]):
-                memory[lane, index] = 0.0
 
 
 @kernel
@@ -106,7 +128,8 @@ def _actuate_and_score(
         rig, command = read_rig(world, lane, plain), read(control, Command, lane)
         measured = read(world, Sliders, lane).position
         goals = measured if plain else read(world, Drive, lane).goals
-        goals = next_goals(goals, measured, command, rig.body, rig.limits, rig.period)
+        told = read(control, Settings, lane).body
+        goals = next_goals(goals, measured, command, told, rig.limits, rig.period)
         torque = ZERO if plain else limited_torque(command.torque, rig.limits.torque)
         write(world, lane, Drive(goals, torque))
 

@@ -37,6 +37,7 @@ class Summary:
     stop_time: float | None  # s, from which the body is at rest
     rate_error: float | None  # rad/s from the reference at the end, under `tracking`
     warnings: list[str]
+    status: str = ""  # what the pilot last said while it steered, if that is known
 
     def as_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False)
@@ -63,6 +64,7 @@ class Summary:
         return {
             "settling time": f"{_seconds(self.settling_time)} ({within})",
             "final angle": angle,
+            **({"status": self.status} if self.status else {}),
             "slider travel": "{:.3g} m on y, {:.3g} m on z".format(*self.slider_travel),
             "peak inertia": "({:.4g}, {:.4g}, {:.4g}) kg·m²".format(*self.peak_inertia),
         }
@@ -103,6 +105,7 @@ def summarise(
 ) -> Summary:
     changes = 1 + np.flatnonzero((run.mode[1:] != run.mode[:-1]) | (run.axis[1:] != run.axis[:-1]))
     angle, momentum = float(run.angle_deg[-1]), np.linalg.norm(run.momentum, axis=1)
+    steering = np.flatnonzero(run.mode != "hold")
     return Summary(
         duration=float(run.time[-1] - run.time[0]),
         mode=str(run.mode[-1]),
@@ -117,4 +120,5 @@ def summarise(
         stop_time=_holds_from(run, momentum <= _AT_REST * momentum.max()),
         rate_error=_rate_error(run, scenario),
         warnings=list(warnings or []),
+        status=str(run.status[steering[-1] if steering.size else -1]),
     )

@@ -68,6 +68,8 @@ class Progress:
         line = f"{seconds:6.1f} s" + (f" of {duration:g}" if duration < math.inf else "")
         line += f"  {values['mode']}"
         line += "" if math.isnan(angle) else f"  {angle:.2f}° from {values['axis']}"
+        left = float(values["time_to_go"])
+        line += f"  {values['status']}" + (f", about {math.ceil(left)} s to go" if left > 0 else "")
         if self._live:
             self.clear()
             print(

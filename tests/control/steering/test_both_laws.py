@@ -10,8 +10,9 @@ from support.steering import NEAR_Y, TUMBLE, directions, fly, scenario_for, sett
 from flatdisk.control.axes import AXES
 from flatdisk.control.supervisor import Supervisor
 from flatdisk.errors import InputError
+from flatdisk.estimation.attitude import Estimate
 from flatdisk.mechanics.body import Pair
-from flatdisk.mechanics.vectors import ZERO, vector
+from flatdisk.mechanics.vectors import IDENTITY, ZERO, vector
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.settings import control_settings
 from flatdisk.simulation import loop
@@ -98,14 +99,16 @@ def test_a_new_target_in_flight_is_reached_on_an_independent_plant(law):
         supervisor.swap(law, axis)
         for _ in range(steps):
             sliders = Pair(*np.sqrt(added[::-1] / 0.5).tolist())
-            u = np.array(supervisor.update(stamp, vector(rate), ZERO, sliders)[:2])
+            u = np.array(
+                supervisor.update(stamp, Estimate(IDENTITY, vector(rate), ZERO), sliders)[:2]
+            )
 
             def inertia(t, start=added, u=u):
                 return frame + np.r_[sum(start + t * u), start + t * u]
 
             (rate,), _ = integrated(inertia, rate, [0.04])
             added, stamp = np.clip(added + 0.04 * u, 0.0, 0.5), stamp + 40_000_000
-        assert (supervisor.angle_deg < 2.0) == (axis != "+z")
+        assert (supervisor.status.angle_deg < 2.0) == (axis != "+z")
 
 
 def test_a_target_that_cannot_be_made_stable_is_refused(law):

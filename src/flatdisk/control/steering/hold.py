@@ -6,7 +6,8 @@ from flatdisk._jit import equation, kernel
 from flatdisk.control.axes import AXES
 from flatdisk.control.law import Settings
 from flatdisk.control.lyapunov import needs_sliders
-from flatdisk.mechanics.body import Body, Pair, inertia_at
+from flatdisk.mechanics.body import Body, Pair, tensor_at
+from flatdisk.mechanics.tensor import in_frame, nearest_axis, principal
 from flatdisk.mechanics.vectors import Vector, dot, multiply, vector
 
 _ROUNDING = 1e-12  # a relative difference below this is taken for none
@@ -36,7 +37,9 @@ def hold_as(body: Body, axis: Vector, sense: float) -> Hold:
     inner, outer = body.stroke_min, body.stroke_max
     own, other = (inner, outer) if sense > 0.0 else (outer, inner)
     sliders = Pair(own if axis.y else other, own if axis.z else other)
-    return Hold(sliders, sense, stability_margin(inertia_at(body, sliders), axis, sense))
+    axes = principal(tensor_at(body, sliders))
+    target = nearest_axis(in_frame(axes, axis))
+    return Hold(sliders, sense, stability_margin(axes.moments, target, sense))
 
 
 @equation
@@ -46,7 +49,8 @@ def hold_for(body: Body, axis: Vector) -> Hold:
     return major if major.margin > minor.margin else minor
 
 
-def _can_hold(body: Body, axis: Vector) -> bool:
+@equation
+def is_holdable(body: Body, axis: Vector) -> bool:
     return hold_for(body, axis).margin > _ROUNDING * max(body.frame_inertia)
 
 
@@ -54,10 +58,10 @@ def never_stable(settings: Settings) -> str | None:
     """Why sliders can never hold a spin about the wanted axis on this body, if so."""
     if reason := needs_sliders(settings):
         return reason
-    if _can_hold(settings.body, settings.axis):
+    if is_holdable(settings.body, settings.axis):
         return None
     wanted = next(name for name in AXES if AXES[name] == settings.axis)
-    others = [f"±{name}" for name in "xyz" if _can_hold(settings.body, vector(AXES[f"+{name}"]))]
+    others = [f"±{name}" for name in "xyz" if is_holdable(settings.body, vector(AXES[f"+{name}"]))]
     return (
         f"the sliders cannot make a spin about {wanted} stable: nowhere in their stroke is its "
         f"moment the greatest or the least; choose {' or '.join(others)}, or give them more mass "

@@ -6,27 +6,30 @@ from typing import NamedTuple
 from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Sensed
 from flatdisk.control.steering.orbit import Orbit, orbit_through
-from flatdisk.mechanics.body import Body, Pair, inertia_at
+from flatdisk.mechanics.body import Body, Pair, tensor_at
 from flatdisk.mechanics.dynamics import Interval, Motion
 from flatdisk.mechanics.runge_kutta import runge_kutta
+from flatdisk.mechanics.tensor import Principal, in_frame, principal
 from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector, multiply, norm, scale
 
 
 class Spin(NamedTuple):
-    direction: Vector  # the unit momentum, body frame; not a number without spin
+    direction: Vector  # the unit momentum along `axes`; not a number without spin
     momentum: float  # kg·m²/s, its size
     sliders: Pair  # m
-    inertia: Vector  # kg·m²
+    inertia: Vector  # kg·m², the principal moments
     orbit: Orbit
+    axes: Principal
 
 
 @kernel
 def spin_of(sensed: Sensed, body: Body) -> Spin:
-    inertia = inertia_at(body, sensed.sliders)
-    momentum = multiply(inertia, sensed.rate)
+    axes = principal(tensor_at(body, sensed.sliders))
+    inertia = axes.moments
+    momentum = multiply(inertia, in_frame(axes, sensed.rate))
     size = norm(momentum)
     direction = scale(1.0 / size, momentum)
-    return Spin(direction, size, sensed.sliders, inertia, orbit_through(direction, inertia))
+    return Spin(direction, size, sensed.sliders, inertia, orbit_through(direction, inertia), axes)
 
 
 @equation

@@ -106,6 +106,11 @@ class EstimatorSection(Section):
         le=0.1,
     )
 
+    @property
+    def filtered(self) -> bool:
+        """Whether the rate filter runs."""
+        return self.flight_model or self.learn_inertia
+
 
 class ToldSection(Section):
     """What the pilot is told, where that differs from the simulated truth."""

@@ -1,0 +1,24 @@
+"""`flatdisk save`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flatdisk.cli import options
+from flatdisk.errors import require
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE.yaml", help="The scenario to write.")],
+    namespace: options.Namespace = None,
+) -> None:
+    """Write a running stack's scenario, with the frame that its pilot has learnt."""
+    options.check_outputs(file)
+    require("rclpy", "ros")
+    from flatdisk.nodes.finder import running_stack
+
+    with running_stack(namespace) as (link, controller):
+        text = link.trigger(f"{controller.namespace}/learnt_scenario")
+    file.write_text(text, encoding="utf-8")
+    print(f"saved {file}")

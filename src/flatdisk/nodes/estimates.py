@@ -1,0 +1,84 @@
+"""Puts an estimate together again from the topics that the estimator sends it on."""
+
+from collections.abc import Callable
+from functools import partial
+
+from geometry_msgs.msg import InertiaStamped
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import Imu
+from std_msgs.msg import String
+
+from flatdisk.estimation.attitude import Estimate, Estimator
+from flatdisk.estimation.flight import CONTACTS, HELD
+from flatdisk.mechanics.body import Pair
+from flatdisk.mechanics.tensor import Tensor
+from flatdisk.mechanics.vectors import IDENTITY, Vector, vector
+from flatdisk.nodes.base import LATCHED, StackNode
+from flatdisk.nodes.messages import force_of, put_time, rate_of, stamp_of
+from flatdisk.nodes.pairing import WithSliders
+
+LEARNT = ("inertia", "inertia_deviation")
+
+
+def put_inertia(message: InertiaStamped, stamp_ns: int, tensor: Tensor) -> InertiaStamped:
+    put_time(message.header.stamp, stamp_ns)
+    inertia = message.inertia
+    (inertia.ixx, inertia.iyy, inertia.izz), (inertia.ixy, inertia.ixz, inertia.iyz) = tensor
+    return message
+
+
+def tensor_of(message: InertiaStamped) -> Tensor:
+    i = message.inertia
+    return Tensor(Vector(i.ixx, i.iyy, i.izz), Vector(i.ixy, i.ixz, i.iyz))
+
+
+class Estimates:
+    """Calls `action(stamp_ns, estimate, sliders)` for each message on imu/data.
+
+    Someone else's filter may publish imu/data and no `contact`. Only then is flight detected here.
+    """
+
+    def __init__(
+        self, node: StackNode, action: Callable[[int, Estimate, Pair | None], None]
+    ) -> None:
+        self._node, self._action = node, action
+        self._contact: int | None = None
+        self._detector: Estimator | None = None
+        topics = LEARNT if node.scenario.estimator.learn_inertia else ()
+        self._tensors: dict[str, Tensor] = {}
+        self._stamps = dict.fromkeys(topics, -1)
+        node.create_subscription(String, "contact", self._on_contact, LATCHED)
+        for topic in topics:
+            receive = partial(self._on_inertia, topic)
+            node.create_subscription(InertiaStamped, topic, receive, qos_profile_sensor_data)
+        self._pairing = WithSliders(node, Imu, "imu/data", self._on_imu, self._has_rest)
+
+    def _on_contact(self, message: String) -> None:
+        self._contact = CONTACTS.index(message.data) if message.data in CONTACTS else HELD
+        self._pairing.retry()
+
+    def _on_inertia(self, topic: str, message: InertiaStamped) -> None:
+        self._tensors[topic], self._stamps[topic] = tensor_of(message), stamp_of(message)
+        self._pairing.retry()
+
+    def _has_rest(self, stamp_ns: int) -> bool:
+        if self._contact is None:
+            return not self._node.count_publishers("contact")
+        return all(stamp == stamp_ns for stamp in self._stamps.values())
+
+    def _on_imu(self, imu: Imu, stamp_ns: int, sliders: Pair | None) -> None:
+        rate, force, contact = rate_of(imu), force_of(imu), self._contact
+        if contact is None:
+            contact = self._detect(stamp_ns, rate, force)
+        frame, deviation = map(self._tensors.get, LEARNT)
+        self._action(
+            stamp_ns, Estimate(IDENTITY, rate, force, None, contact, frame, deviation), sliders
+        )
+
+    def _detect(self, stamp_ns: int, rate: Vector, force: Vector) -> int:
+        scenario = self._node.scenario
+        if not scenario.control.require_flight or self._node.count_publishers("contact"):
+            return HELD
+        if self._detector is None:
+            self._detector = Estimator(scenario.period, offset=vector(scenario.imu.offset))
+        return self._detector.update(stamp_ns, rate, force, None).contact
