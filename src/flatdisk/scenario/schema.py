@@ -14,7 +14,7 @@ from flatdisk.scenario.sections.section import (
     Section,
     parameter,
 )
-from flatdisk.scenario.sections.world import PlantSection, StartSection
+from flatdisk.scenario.sections.world import PlantSection, StartSection, ThrowSection
 
 
 class Scenario(Section):
@@ -26,6 +26,7 @@ class Scenario(Section):
     use_sim_time: bool = parameter(False, "", "The plant publishes /clock, and the nodes use it.")
     body: BodySection = BodySection.model_construct()
     start: StartSection = StartSection.model_construct()
+    throw: ThrowSection = ThrowSection.model_construct()
     control: ControlSection = ControlSection.model_construct()
     servo: ServoSection = ServoSection.model_construct()
     imu: ImuSection = ImuSection.model_construct()
