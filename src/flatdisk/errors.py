@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
+from flatdisk.text import print_in_any_locale
+
 
 class InputError(ValueError):
     """Something the user gave cannot be used. Commands exit with status 2."""
@@ -18,6 +20,7 @@ class RunError(RuntimeError):
 @contextmanager
 def exit_on_failure() -> Iterator[None]:
     """End the process with a failure's one line and its exit status."""
+    print_in_any_locale()
     try:
         yield
     except (InputError, RunError, OSError) as error:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,19 @@ def check_moments(moments: Sequence[float]) -> None:
             f"no body has the moments of inertia ({shown}): they break the triangle inequality, "
             f"since {greatest:.12g} is more than {middle:.12g} + {least:.12g}"
         )
+
+
+def rounding_excess(moments: Sequence[float], products: Sequence[float] = (0, 0, 0)) -> float:
+    """What to add to each moment of a flat body, if its rounding breaks the triangle inequality.
+
+    It is 0 for a valid body, and where the digits given, or 1% of the greatest, cannot explain it.
+    """
+    (xx, yy, zz), (xy, xz, yz) = moments, products
+    least, middle, greatest = np.linalg.eigvalsh([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+    places = (int(Decimal(str(x)).as_tuple().exponent) for x in (*moments, *products) if x)
+    allowed = min(sum(0.51 * 10.0**place for place in places), 0.01 * greatest)
+    excess = float(greatest - middle - least)
+    return excess if least > 0.0 and _ROUNDING * greatest < excess <= allowed else 0.0
 
 
 def checked_array(values: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray[np.float64]:

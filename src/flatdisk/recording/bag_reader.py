@@ -2,7 +2,8 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -10,38 +11,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatdisk.control.axes import axis_name
-from flatdisk.errors import InputError, require
+from flatdisk.errors import InputError
 from flatdisk.mechanics.body import Pair, inertia_at
-from flatdisk.mechanics.vectors import Floats
-from flatdisk.recording.mcap_file import is_unclosed
-from flatdisk.recording.runs import Run
+from flatdisk.mechanics.vectors import ZERO, Floats, Vector
+from flatdisk.recording.bags import open_bag
+from flatdisk.recording.runs import AIR, GROUND, HAND, Run
+from flatdisk.recording.table import reading
 from flatdisk.scenario import names
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import true_body
-
-_LARGEST_RECORD = 2**28  # bytes; more can only be damage
 
 
 def _xyz(field: Any) -> tuple[float, float, float]:
     return field.x, field.y, field.z
 
 
-def _motion(attitude: Any, rate: Any) -> tuple[float, ...]:
-    return attitude.w, *_xyz(attitude), *_xyz(rate)
-
-
-def _sliders(joints: Any) -> Pair:
-    return names.slider_pairs(joints.name, joints.position)
+def _truth(odometry: Any) -> tuple[float, ...]:
+    pose, rate = odometry.pose.pose, odometry.twist.twist.angular
+    return pose.orientation.w, *_xyz(pose.orientation), *_xyz(rate), *_xyz(pose.position)
 
 
 _NUMBERS: dict[str, Callable[[Any], tuple[float, ...]]] = {
-    "ground_truth": lambda m: _motion(m.pose.pose.orientation, m.twist.twist.angular),
-    "imu/data": lambda m: _motion(m.orientation, m.angular_velocity),
-    "joint_states": _sliders,
+    "ground_truth": _truth,
+    "imu/data": lambda m: (m.orientation.w, *_xyz(m.orientation), *_xyz(m.angular_velocity), *ZERO),
+    "joint_states": lambda m: names.slider_pairs(m.name, m.position),
     "torque": lambda m: _xyz(m.wrench.torque),
     "inertia_rate": lambda m: _xyz(m.vector),
+    "inertia": lambda m: attrgetter("ixx", "iyy", "izz", "ixy", "ixz", "iyz")(m.inertia),
 }
-_LABELS = ("mode", "target")
+_LABELS = ("mode", "target", "status", "contact")
 
 
 class _Stream:
@@ -70,32 +68,46 @@ class _Stream:
 
 
 def read_bag_run(path: Path, scenario: Scenario, warn: Callable[[str], object]) -> Run:
-    """From a bag's folder or its MCAP file: the truth if it has that, or else the estimate."""
+    """The truth if the bag has that, or else the estimate."""
     streams: dict[str, _Stream] = defaultdict(_Stream)
     labels: dict[str, dict[int, str]] = defaultdict(dict)
-    for topic, published_ns, message in _messages(path, warn):
-        if topic in _LABELS:
-            labels[topic][published_ns] = message.data
-        else:
-            streams[topic].add(message.header.stamp, published_ns, _NUMBERS[topic](message))
+    with reading(path), open_bag(path, warn) as bag:
+        known = _known_topics(bag.topics)
+        for topic, published_ns, _, message in bag.messages(known):
+            if (name := known[topic]) in _LABELS:
+                labels[name][published_ns] = message.data
+            else:
+                streams[name].add(message.header.stamp, published_ns, _NUMBERS[name](message))
     motion = streams["ground_truth"] or streams["imu/data"]
     if not (motion and streams["joint_states"]):
         raise InputError(f"{path} holds no run: that needs joint_states and imu/data")
     stamps = motion.stamps()
+    turning, position = np.split(motion.numbers_at(stamps), [7], axis=1)
     sliders = streams["joint_states"].numbers_at(stamps)
-    inertia = np.column_stack(inertia_at(true_body(scenario), Pair(*sliders.T)))
+    body = true_body(scenario)
+    if streams["inertia"] and not streams["ground_truth"]:  # on a real wheel, as it was learnt
+        learnt = streams["inertia"].numbers_at(stamps).T
+        body = body._replace(frame_inertia=Vector(*learnt[:3]), frame_products=Vector(*learnt[3:]))
+    inertia = np.column_stack(inertia_at(body, Pair(*sliders.T)))
+    products = np.broadcast_to(np.transpose(body.frame_products), inertia.shape)
     torque = streams["torque"].numbers_at(stamps) if streams["torque"] else np.zeros_like(inertia)
-    # The controller announces a mode just before the first command that follows from it.
-    commanded = (streams["inertia_rate"] or motion).published_at(stamps)
-    modes = labels["mode"] or {0: scenario.control.law}
-    axes = {at: axis_name(axis) for at, axis in labels["target"].items()}
-    mode, axis = (
-        np.array(list(changes.values()))[_newest(list(changes), commanded)]
-        for changes in (modes, axes or {0: scenario.control.axis})
-    )
+
+    def said(name: str, usual: str, by: _Stream) -> NDArray[np.str_]:
+        """A label is announced just before the first message of `by` that follows from it."""
+        changes = labels[name] or {0: usual}
+        return np.array(list(changes.values()))[_newest(list(changes), by.published_at(stamps))]
+
+    commands = streams["inertia_rate"] or motion
+    labels["target"] = {at: axis_name(axis) for at, axis in labels["target"].items()}
+    touching = said("contact", "air", motion)
+    contact = np.select([touching == "hand", touching == "ground"], [HAND, GROUND], AIR)
     time = (stamps - stamps[0]) / 1e9
-    table = np.column_stack([time, motion.numbers_at(stamps), inertia, sliders, torque])
-    return Run.from_table(table, mode, axis)
+    return Run.from_table(
+        np.column_stack([time, turning, inertia, sliders, torque, products, position, contact]),
+        said("mode", scenario.control.law, commands),
+        said("target", scenario.control.axis, commands),
+        said("status", "", commands),
+    )
 
 
 def _newest(times: Any, wanted: NDArray[np.int64]) -> NDArray[np.intp]:
@@ -104,36 +116,13 @@ def _newest(times: Any, wanted: NDArray[np.int64]) -> NDArray[np.intp]:
     return order[np.maximum(np.searchsorted(np.asarray(times)[order], wanted, "right") - 1, 0)]
 
 
-def _messages(path: Path, warn: Callable[[str], object]) -> Iterator[tuple[str, int, Any]]:
-    """The topic without its namespace, the time of publication in ns, and the message."""
-    reader, typesys = require("mcap.reader", "bags"), require("rosbags.typesys", "bags")
-    types = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-    files = sorted(path.glob("*.mcap")) if path.is_dir() else [path]
-    if not files:
-        raise InputError(f"{path} holds no .mcap file, and only MCAP bags can be shown")
-    sources: dict[str, str] = {}
-    for file in files:
-        if is_unclosed(file):
-            warn(f"{file} was never closed, so the run may have gone on after its end")
-        with file.open("rb") as stream:
-            records = reader.NonSeekingReader(stream, True, record_size_limit=_LARGEST_RECORD)
-            try:
-                for schema, channel, message in records.iter_messages(log_time_order=False):
-                    if topic := _known_topic(channel.topic, sources):
-                        decoded = types.deserialize_cdr(message.data, schema.name)
-                        yield topic, message.publish_time, decoded
-            except InputError:
-                raise
-            except Exception:  # each kind of damage has its own
-                if not sources:
-                    raise InputError(
-                        f"{file} is no MCAP file, or is damaged at its start"
-                    ) from None
-                warn(f"{file} is cut short or damaged, and was read up to there")
-
-
-def _known_topic(full_name: str, sources: dict[str, str]) -> str | None:
-    topic = next((t for t in (*_NUMBERS, *_LABELS) if full_name.endswith(f"/{t}")), None)
-    if topic and sources.setdefault(topic, full_name) != full_name:
-        raise InputError(f"the bag mixes two stacks: it has {sources[topic]} and {full_name}")
-    return topic
+def _known_topics(topics: Collection[str]) -> dict[str, str]:
+    """The short names by the full names. Other nodes' topics, such as gps/status, are left out."""
+    full: dict[str, str] = {}
+    for name in _NUMBERS:
+        for topic in (topic for topic in topics if topic.endswith(f"/{name}")):
+            if full.setdefault(name, topic) != topic:
+                raise InputError(f"the bag mixes two stacks: it has {full[name]} and {topic}")
+    namespaces = {topic.removesuffix(name) for name, topic in full.items()}
+    labels = {at + name: name for at in namespaces for name in _LABELS if at + name in topics}
+    return labels | {topic: name for name, topic in full.items()}

@@ -6,16 +6,17 @@ from pathlib import Path
 from flatdisk.errors import InputError
 from flatdisk.recording.bag_reader import read_bag_run
 from flatdisk.recording.bag_writer import SCENARIO_FILE
+from flatdisk.recording.bags import is_bag
 from flatdisk.recording.run_reader import read_run
 from flatdisk.recording.runs import Run, scenario_beside
-from flatdisk.scenario.loading import load_scenario
+from flatdisk.scenario.loading import resolve
 from flatdisk.scenario.schema import Scenario
 
 
 def files_of(path: Path) -> list[Path]:
     """The files that may belong to a run, which no output should replace."""
     folder = path if path.is_dir() else path.parent
-    of_a_bag = folder / SCENARIO_FILE, folder / "metadata.yaml", *folder.glob("*.mcap")
+    of_a_bag = folder / SCENARIO_FILE, *filter(is_bag, filter(Path.is_file, folder.glob("*")))
     return [path, *of_a_bag] if path.is_dir() else [path, scenario_beside(path), *of_a_bag]
 
 
@@ -25,13 +26,13 @@ def read_recording(
     """`source` names a scenario to use in place of the one that was kept with the run, if any."""
     if not path.exists():
         raise InputError(f"cannot read {path}: there is no such file or folder")
-    if path.name == "metadata.yaml":
-        path = path.parent
-    is_bag = path.is_dir() or path.suffix.lower() == ".mcap"
+    in_bag = path.is_dir() or is_bag(path)
     folder = path if path.is_dir() else path.parent
-    kept = folder / SCENARIO_FILE if is_bag else scenario_beside(path)
-    scenario = load_scenario(source or kept.absolute()) if source or kept.is_file() else None
-    if not is_bag:
+    kept = folder / SCENARIO_FILE if in_bag else scenario_beside(path)
+    scenario = None
+    if source or kept.is_file():  # its law is not needed, and may be a file that is not here
+        scenario = resolve({"base": source or str(kept.absolute())}, check_law=False)
+    if not in_bag:
         return read_run(path, warn, scenario.control.axis if scenario else "+x"), scenario
     if scenario is None:
         raise InputError(f"{path} is no bag with a {SCENARIO_FILE}: give its body with --scenario")

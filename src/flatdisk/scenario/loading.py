@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from flatdisk import paths
-from flatdisk.errors import InputError
+from flatdisk.errors import InputError, warn
+from flatdisk.mechanics.inertia import rounding_excess
 from flatdisk.scenario.checks import check
 from flatdisk.scenario.parameter_file import format_parameters, read_parameters
 from flatdisk.scenario.parameters import from_parameters, locate, to_parameters
@@ -35,6 +36,13 @@ def resolve(parameters: Mapping[str, Any], check_law: bool = True) -> Scenario:
     Checking the law loads its machine code, which a process that never runs it can do without.
     """
     scenario = from_parameters(_with_base(dict(parameters), Path(), _MAX_BASES))
+    if excess := rounding_excess(scenario.body.frame_inertia, scenario.body.frame_products):
+        warn(
+            "body.frame_inertia is taken for a flat body's, rounded: "
+            f"{excess:.2g} was added to each moment, so that they keep the triangle inequality"
+        )
+        moments = [moment + excess for moment in scenario.body.frame_inertia]
+        scenario = from_parameters(to_parameters(scenario) | {"body.frame_inertia": moments})
     check(scenario)
     if check_law:
         scenario_law(scenario)
@@ -56,9 +64,11 @@ def _with_base(parameters: dict[str, Any], folder: Path, allowed: int) -> dict[s
         return parameters
     if allowed < 0:
         raise InputError(f"more than {_MAX_BASES} scenarios build on each other: is `base` a loop?")
-    path = _find(str(parameters.pop("base")), folder)
+    path = _find(str(parameters.pop("base")).strip(), folder)
     inherited = read_parameters(path)
     try:
+        if inherited.get("base") in ("", "~", "null", []):
+            raise InputError("`base` is empty: name a scenario there, or leave the line out")
         for name in inherited:
             if name != "base":
                 locate(name)
@@ -72,7 +82,7 @@ def _find(source: str, folder: Path) -> Path:
     if source in shipped:
         return shipped[source]
     path = folder / Path(source).expanduser()
-    if path.exists():
+    if source and path.exists():
         return path
     if source.removesuffix(".yaml") in shipped:
         return shipped[source.removesuffix(".yaml")]

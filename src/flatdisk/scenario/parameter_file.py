@@ -4,7 +4,6 @@ Every scalar is read as text and the schema gives it a type. So `1e-5`, `10` for
 `y` for an axis all mean what they seem to, which is not so for rcl or for PyYAML's own rules.
 """
 
-import codecs
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -14,6 +13,7 @@ from typing import Any
 import yaml
 
 from flatdisk.errors import InputError
+from flatdisk.text import encoding_of
 
 MAX_BYTES = 64 * 1024
 _MAX_ENTRIES = 5000  # aliases can make a small file stand for an endless one
@@ -31,7 +31,7 @@ def read_parameters(path: Path) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_BYTES // 1024} KiB for a scenario")
     try:
-        return _with_any_tab_width(_decode(data))
+        return _with_any_tab_width(data.decode(encoding_of(data), "replace").translate(_LOOKALIKES))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -57,20 +57,6 @@ def _scalar(value: Any) -> str:
     if isinstance(value, str):
         return yaml.safe_dump(value, default_style='"', width=math.inf, allow_unicode=True).strip()
     return str(yaml.safe_dump(value)).split("\n")[0]
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")  # names and numbers are ASCII in any case
-    return text.translate(_LOOKALIKES)
 
 
 def _with_any_tab_width(text: str) -> dict[str, Any]:

@@ -1,13 +1,12 @@
 """Works out a text table's encoding, separator, decimal mark and columns from its first lines."""
 
-import codecs
 import csv
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from flatdisk.errors import InputError
-from flatdisk.recording.logs.cells import is_comment, is_number
+from flatdisk.recording.cells import is_comment, is_number
 from flatdisk.recording.logs.columns import Layout, find_columns
 
 _SEPARATORS = "\t;|, "
@@ -21,27 +20,6 @@ class Dialect(NamedTuple):
     width: int  # cells in a row, up to the last that has a name or a value
     clock: bool  # whether time is written as a time of day
     skip: int  # lines before the first row
-
-
-def encoding_of(start: bytes) -> str:
-    """From a file's first bytes. Numbers read the same in every 8-bit code page."""
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if start.count(0) > len(start) / 3:
-        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    if start.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
-        raise InputError("this is a workbook: export it as CSV")
-    if re.match(rb'\s*\[?\s*\{\s*"', start):
-        raise InputError("this is JSON: export it as CSV")
-    if start.startswith(b"#ROSBAG"):
-        raise InputError("this is a ROS 1 bag: turn it into a ROS 2 bag with rosbags-convert")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
 
 
 def split(line: str, separator: str) -> list[str]:

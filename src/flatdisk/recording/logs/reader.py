@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatdisk.errors import InputError
+from flatdisk.recording.bags import is_bag
 from flatdisk.recording.logs import timeline, units
-from flatdisk.recording.logs.bag import is_bag, read_bag
+from flatdisk.recording.logs.bag import read_bag
 from flatdisk.recording.logs.export import File, find_tables
 from flatdisk.recording.logs.log import Floats, Hints, Log, Recording, Series, check_size, counted
 from flatdisk.recording.logs.table import read_table

@@ -11,10 +11,12 @@ from typing import IO, TextIO
 import numpy as np
 
 from flatdisk.errors import InputError
-from flatdisk.recording.logs.cells import is_comment, number, time_of_day
+from flatdisk.recording.cells import is_comment, number, time_of_day
 from flatdisk.recording.logs.columns import Column
-from flatdisk.recording.logs.header import Dialect, encoding_of, find_dialect, split
+from flatdisk.recording.logs.formats import refuse_foreign
+from flatdisk.recording.logs.header import Dialect, find_dialect, split
 from flatdisk.recording.logs.log import Floats, Recording, Series, check_size, counted
+from flatdisk.text import encoding_of
 
 _HEAD = 300  # lines within which the numbers must begin
 _LONGEST_LINE = 20_000  # characters
@@ -24,6 +26,7 @@ _CHUNK = 2**18  # characters parsed at once
 def read_table(file: IO[bytes], columns: str | None, sensor: str, notes: list[str]) -> Recording:
     """`columns` stands in for the header, and `sensor` names what bare x, y and z are."""
     buffered = io.BufferedReader(file, 2**16)  # type: ignore[type-var]
+    refuse_foreign(buffered.peek())
     text = io.TextIOWrapper(buffered, encoding_of(buffered.peek()), errors="replace")
     head = list(islice(iter(lambda: text.readline(_LONGEST_LINE), ""), _HEAD))
     dialect = find_dialect(head, columns, sensor, notes)

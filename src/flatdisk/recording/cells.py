@@ -1,4 +1,4 @@
-"""One cell of a table as a number, however a locale or a spreadsheet spells it."""
+"""One cell of a table as a number or a label, however a locale or a spreadsheet spells it."""
 
 import math
 import re
@@ -21,8 +21,26 @@ def is_comment(line: str) -> bool:
     return line.startswith(("#", "//")) and not re.match(r"#[A-Z/0]+[!?]|#N/A", line)
 
 
-def number(cell: str, decimal: str) -> float:
-    """NaN for a cell that is marked absent, and a ValueError for one that is no number."""
+def is_error(cell: str) -> bool:
+    """Whether a spreadsheet took the cell for a formula, and left #NAME? or Err:509 there."""
+    return label(cell).startswith(("#", "Err:"))
+
+
+def label(cell: str) -> str:
+    """A cell's text, without padding, quotes, or the mark that keeps it from being a formula."""
+    return cell.strip(" \t\"'=\r\n\0\x1a\u00a0\u200b\ufeff")
+
+
+def number(cell: str, decimal: str | None = None) -> float:
+    """NaN for a cell that is marked absent, and a ValueError for one that is no number.
+
+    The decimal mark is the cell's last point or comma, unless it is given.
+    """
+    if decimal != ",":
+        try:
+            return float(cell)
+        except ValueError:
+            decimal = decimal or ("," if cell.rfind(",") > cell.rfind(".") else ".")
     text = cell.translate(_LOOKALIKES).strip()
     if text.lower() in _ABSENT:
         return math.nan
@@ -33,7 +51,7 @@ def number(cell: str, decimal: str) -> float:
 
 def is_number(cell: str) -> bool:
     try:
-        return math.isfinite(number(cell, "," if cell.rfind(",") > cell.rfind(".") else "."))
+        return math.isfinite(number(cell))
     except ValueError:
         return False
 

@@ -1,0 +1,41 @@
+"""Formats that are not read, known by their first bytes, and what to do with each."""
+
+import re
+
+from flatdisk.errors import InputError
+
+_FOREIGN = {
+    rb"ULog\x01": "a PX4 ULog: convert it with pyulog's `ulog2csv -m sensor_combined FILE`",
+    rb".{0,2000}H Product:Blackbox": (
+        "a Betaflight blackbox log: convert it with "
+        "`blackbox_decode --unit-rotation deg/s --unit-acceleration g FILE`"
+    ),
+    rb"\xa3\x95\x80|\W*FMT, ?128,": (
+        "an ArduPilot log: convert it with pymavlink's "
+        "`mavlogdump.py --format csv --types IMU FILE > imu.csv`"
+    ),
+    rb"#ROSBAG": "a ROS 1 bag: convert it with `rosbags-convert --src FILE --dst FOLDER`",
+    rb".{0,500}^header: *\r?\n +(seq|stamp):": (
+        "the YAML that a topic's echo prints: use `ros2 topic echo --csv`, or `rostopic echo -p`"
+    ),
+    rb"\x89MCAP": "an MCAP file: give it a name that ends in .mcap",
+    rb"SQLite format 3": "an SQLite file: if it is a ROS 2 bag, give it a name that ends in .db3",
+    rb".{0,20}(\x55\x61.{18}){4}": (
+        "a raw capture of a WitMotion Bluetooth sensor: play it back in WitMotion's software, "
+        "and record that as text"
+    ),
+    rb"\xfa\xff": "an Xsens recording: export it as text in MT Manager",
+    rb"\xd0\xcf\x11\xe0|PK\x03\x04": "a workbook, or a zip file: export it as CSV, or name it .zip",
+    rb'(\xef\xbb\xbf)?\s*\[?\s*\{\s*"': "JSON: export it as CSV",
+    rb"MATLAB \d": "a MAT file: export it as CSV, with MATLAB's `writetable`",
+    rb"\x89HDF": "an HDF5 file: export it as CSV",
+    rb"PAR1": "a Parquet file: export it as CSV",
+    rb"\x93NUMPY": "a NumPy array: write it as text, with `numpy.savetxt`",
+    rb"\xfd7zXZ|BZh\d1AY|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": "packed: unpack it first",
+}
+
+
+def refuse_foreign(start: bytes) -> None:
+    for mark, what in _FOREIGN.items():
+        if re.match(mark, start, re.DOTALL | re.MULTILINE):
+            raise InputError(f"this is {what}")
