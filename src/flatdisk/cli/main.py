@@ -2,14 +2,19 @@
 
 import importlib
 import pkgutil
-
-import typer
+from typing import TYPE_CHECKING
 
 from flatdisk import cli
-from flatdisk.errors import exit_on_failure
+from flatdisk.dependencies import shortcomings
+from flatdisk.errors import RunError, exit_on_failure
+
+if TYPE_CHECKING:
+    from typer import Typer
 
 
-def application() -> typer.Typer:
+def application() -> "Typer":
+    import typer  # only once its version has been checked
+
     app = typer.Typer(
         help="Steer the spin of a free-flying disk by sliding masses inside it.",
         no_args_is_help=True,
@@ -27,4 +32,6 @@ def application() -> typer.Typer:
 
 def main() -> None:
     with exit_on_failure():
+        if problem := shortcomings():
+            raise RunError(problem)
         application()(prog_name="flatdisk")

@@ -8,7 +8,7 @@ from sensor_msgs.msg import Imu
 from flatdisk.mechanics.body import Pair, inertia_at
 from flatdisk.mechanics.vectors import ZERO, norm
 from flatdisk.nodes.lead import LeadNode
-from flatdisk.nodes.messages import quaternion_of, stamp_of, vector_of
+from flatdisk.nodes.messages import quaternion_of, vector_of
 from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
 from flatdisk.scenario import settings
@@ -26,10 +26,7 @@ class FlightLogNode(LeadNode):
         self._start_ns: int | None = None
         self._time = -1.0  # s, of the last row
         self._began = time.monotonic()
-        if self.scenario.hardware.servos.port:
-            WithSliders(self, Imu, "imu/data", self._add)
-        else:
-            self.listen(Imu, "imu/data", lambda imu: self._add(imu, stamp_of(imu), None))
+        WithSliders(self, Imu, "imu/data", self._add)
         self.every(0.1, self._watch_time)
 
     def _add(self, imu: Imu, stamp_ns: int, sliders: Pair | None) -> None:

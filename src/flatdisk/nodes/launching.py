@@ -2,12 +2,15 @@
 
 import atexit
 import shutil
+import signal
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from launch import LaunchContext
-from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, SetEnvironmentVariable, Shutdown
+from launch.events.process import SignalProcess
 from launch_ros.actions import Node
 
 from flatdisk import paths
@@ -64,14 +67,14 @@ def _path_of(context: LaunchContext, name: str) -> Path | None:
     return Path(given).expanduser().absolute() if given else None
 
 
-def chosen_scenario(context: LaunchContext) -> Scenario:
+def chosen_scenario(context: LaunchContext, changes: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario that the arguments describe, checked before anything starts."""
     given, file = context.launch_configurations, _path_of(context, "params_file")
     values = read_parameters(file) if file else {}
     if file and "base" in values:
         values = {"base": str(file)}
     values |= {key: given[name] for name, key in _PARAMETERS.items() if given[name]}
-    return load_scenario(given["scenario"], values)
+    return load_scenario(given["scenario"], values | dict(changes or {}))
 
 
 def chosen_stack(context: LaunchContext, scenario: Scenario, emulate: bool = False) -> Stack:
@@ -98,34 +101,39 @@ def _scratch_folder() -> Path:
     return Path(folder)
 
 
-def stack_actions(stack: Stack, rviz: bool) -> list[Any]:
-    """Start the nodes. When one that is needed ends, the launch ends."""
+def stack_actions(stack: Stack, rviz: bool, guest: bool = False) -> list[Any]:
+    """Start the nodes. When one that is needed ends, the launch ends.
+
+    A `guest` in a robot's bringup ends only its own nodes.
+    """
     compile_ahead(stack.scenario)
-    place = {"namespace": stack.namespace, "output": "screen"}
-    actions = [SetEnvironmentVariable(name, value) for name, value in dds_environment().items()]
-    if rviz:  # first, because launch would leave the nodes running if it is not installed
-        layout = ["-d", str(paths.share() / "config" / "flatdisk.rviz")]
-        clock = [{"use_sim_time": stack.scenario.use_sim_time}]
-        actions.append(
+    nodes = [_rviz(stack)] if rviz else []  # first, or its absence would leave the rest running
+    for node in stack.nodes:
+        stop = SignalProcess(signal_number=signal.SIGINT, process_matcher=nodes.__contains__)
+        end = EmitEvent(event=stop) if guest else Shutdown(reason=f"the node {node.name} has ended")
+        nodes.append(
             Node(
-                package="rviz2",
-                executable="rviz2",
-                arguments=layout,
-                parameters=clock,
-                remappings=stack.remappings,
-                **place,
+                package="flatdisk",
+                executable=f"{node.module}_node",
+                name=node.name,
+                namespace=stack.namespace,
+                parameters=[stack.parameter_file(node)],
+                remappings=[*node.remappings, *stack.remappings],
+                on_exit=None if node.optional else end,
+                output="screen",
             )
         )
-    actions += [
-        Node(
-            package="flatdisk",
-            executable=f"{node.module}_node",
-            name=node.name,
-            parameters=[stack.parameter_file(node)],
-            remappings=[*node.remappings, *stack.remappings],
-            on_exit=None if node.optional else Shutdown(reason=f"the node {node.name} has ended"),
-            **place,
-        )
-        for node in stack.nodes
-    ]
-    return actions
+    return [*(SetEnvironmentVariable(*setting) for setting in dds_environment().items()), *nodes]
+
+
+def _rviz(stack: Stack) -> Node:
+    of_view = [rule for node in stack.nodes if node.name == "view" for rule in node.remappings]
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=stack.namespace,
+        arguments=["-d", str(paths.share() / "config" / "flatdisk.rviz")],
+        parameters=[{"use_sim_time": stack.scenario.use_sim_time}],
+        remappings=[*of_view, *stack.remappings],
+        output="screen",
+    )

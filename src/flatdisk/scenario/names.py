@@ -1,4 +1,4 @@
-"""The names of frames and joints, which the URDF and the messages share."""
+"""The names of frames, joints and topics, which the URDF and the nodes share."""
 
 import math
 from collections.abc import Iterable
@@ -11,6 +11,10 @@ IMU = "imu_link"
 
 JOINTS = ("slider_y_plus", "slider_y_minus", "slider_z_plus", "slider_z_minus")
 """Each joint's position is its slider's distance from the centre, so a pair reads the same."""
+
+RAW_IMU = "imu/data_raw"
+PAIRED = {topic: f"paired/{topic}" for topic in (RAW_IMU, "joint_states")}
+"""Where the actuator passes on the samples of a robot that drives its own motors."""
 
 
 def slider_pairs(joints: Iterable[str], positions: Iterable[float]) -> Pair:

@@ -9,6 +9,7 @@ from flatdisk.hardware import devices
 from flatdisk.recording.replayed_log import replayed_log
 from flatdisk.scenario.loading import changed
 from flatdisk.scenario.schema import Scenario
+from flatdisk.stack import robot
 from flatdisk.stack.spec import NodeSpec, StackOptions
 
 _IMU_DRIVER, _ACTUATOR = (
@@ -27,10 +28,11 @@ def hardware_nodes(
     if asked.emulate:
         lead = NodeSpec("emulator", "emulator", own | {"fast": scenario.lockstep}, leads=True)
         return _emulated(scenario, folder), [lead, _IMU_DRIVER, _ACTUATOR]
-    if scenario.lockstep or scenario.use_sim_time:
-        raise InputError("real devices keep real time: lockstep and use_sim_time need --emulate")
-    nodes = [NodeSpec("flight_log", "flight_log", own, leads=True)]
     imu, servos = scenario.hardware.imu, scenario.hardware.servos
+    if scenario.lockstep or (scenario.use_sim_time and (imu.port or imu.replay or servos.port)):
+        raise InputError("real devices keep real time: lockstep and use_sim_time need --emulate")
+    robot.check_topics(scenario, asked.namespace)
+    nodes = [NodeSpec("flight_log", "flight_log", own, leads=True)]
     if imu.replay:
         scenario = _at_the_logs_pace(scenario)
         nodes.append(NodeSpec("imu_driver", "imu_driver", {"paused": asked.paused}, leads=True))
@@ -38,11 +40,11 @@ def hardware_nodes(
         _check_port(devices.imu_settings(scenario).port, "--emulate runs without it")
         nodes.append(_IMU_DRIVER)
     if servos.port:
-        _check_port(servos.port, "--set hardware.servos.port= runs without servos")
+        _check_port(servos.port, "--set hardware.servos.port= leaves the motors to your own driver")
         devices.calibrated_servo_settings(scenario)
-        nodes.append(_ACTUATOR)
-        if scenario.control.law == "hold":
-            _say("on hold: nothing moves until you ask, as with flatdisk switch transfer")
+    nodes.append(_ACTUATOR if servos.port else robot.ACTUATOR)
+    if scenario.control.law == "hold" and (servos.port or not imu.replay):
+        _say("on hold: nothing moves until you ask, as with flatdisk switch transfer")
     return scenario, nodes
 
 
