@@ -1,4 +1,4 @@
-"""How a robot's bringup includes flatdisk. Add your drivers and robot_state_publisher to the list."""
+"""How a robot's bringup includes flatdisk. Add your own drivers to the list at the end."""
 
 from pathlib import Path
 

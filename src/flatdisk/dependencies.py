@@ -58,7 +58,7 @@ def shortcomings(modules: Iterable[str] = REQUIRED) -> str:
 
 
 def _installed() -> dict[str, str]:
-    """Each package's version in the first folder of the path that has it, as import would choose."""
+    """Each package's version in the first folder of the path that has it."""
     versions: dict[str, str] = {}
     for folder in reversed(sys.path):
         with suppress(OSError):

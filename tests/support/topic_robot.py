@@ -31,7 +31,7 @@ def imu_sample(stamp_ns, gyro=(0, 0, 0), force=(0, 0, 9.81), frame="imu_link"):
 
 
 class TopicRobot:
-    """A pilot for `Flight.fly`. Its clock waits for each answer, so a busy machine only slows it."""
+    """A pilot for `Flight.fly`. Its clock waits for each answer, however busy the machine."""
 
     def __init__(self, probe):
         self._probe, self._goals = probe, probe.collect(JointState, "slider_command")

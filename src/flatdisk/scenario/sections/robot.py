@@ -24,9 +24,9 @@ def _topic(text: str) -> str:
 
 def _items(value: Any) -> Any:
     """A list, or what people type in place of one."""
-    if isinstance(value, str):
+    if isinstance(value, str) and not re.fullmatch(r"\s*-?\d+,\d+\s*", value):  # a decimal comma
         return re.split(r"[,;\s]+", value.strip("[]() \t"))
-    return value if hasattr(value, "__len__") else [value]
+    return value if hasattr(value, "__len__") and not isinstance(value, str) else [value]
 
 
 def _joints(joints: tuple[str, ...]) -> tuple[str, ...]:
