@@ -1,56 +1,101 @@
-"""Keeps machine code on disk under its fingerprint. Only this file uses numba's private members.
+"""Keeps machine code on disk, under a name that holds its fingerprint.
 
-If they change, kernels are compiled afresh in each process: slower, and still correct.
+A file begins with the digest of the rest, so a damaged one is compiled again and never run.
 """
 
+import fcntl
+import hashlib
 import os
-import pickle
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
 
 from flatdisk import paths
-from flatdisk._jit.fingerprint import fingerprint
+
+LIMIT = 200_000_000  # bytes, beyond which the files used longest ago are deleted
+_PATIENCE = 120.0  # s to wait for another process that compiles the same kernel
+_DIGEST = hashlib.sha256().digest_size
+_may_compile = ContextVar("may_compile", default=True)
 
 
-def keep_on_disk(dispatcher: Any) -> None:
-    with suppress(AttributeError):
-        dispatcher._cache = _Cache(dispatcher.py_func, dispatcher._cache)
+class NotCompiledError(Exception):
+    """A kernel was wanted under `without_compiling`, and is not on disk."""
 
 
-class _Cache:
-    """Stands in front of the dispatcher's own cache, which keeps nothing."""
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    """In this thread, a kernel that is not on disk raises NotCompiledError."""
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
 
-    def __init__(self, function: Any, idle: Any) -> None:
-        self._function, self._idle = function, idle
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._idle, name)
+@contextmanager
+def found_or_claimed(name: str) -> Iterator[bytes | None]:
+    """The content, or None while other processes that want it wait for this one to save it."""
+    if content := _load(name):
+        yield content
+    elif not _may_compile.get():
+        raise NotCompiledError(name)
+    else:
+        with _locked(name):
+            yield _load(name)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Load without waking the compiler, which would cost every node 2 s and 20 MB."""
+
+def save(name: str, content: bytes) -> None:
+    with suppress(OSError):  # a full disk costs only time
+        draft = _folder() / f"{name}.{os.getpid()}"
         try:
-            from numba.core.compiler import CompileResult
-            from numba.core.runtime import rtsys
+            draft.write_bytes(hashlib.sha256(content).digest() + content)
+            draft.replace(draft.with_name(name))
+        finally:
+            draft.unlink(missing_ok=True)
+        _prune(draft.parent)
 
-            data = self._path(signature, context).read_bytes()
-            rtsys.initialize(context)
-            return CompileResult._rebuild(context, *pickle.loads(data))
-        except Exception:
-            return None
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):
-            from numba.core.serialize import dumps
+def _folder() -> Path:
+    folder = paths.cache() / "kernels"
+    folder.mkdir(exist_ok=True)
+    return folder
 
-            if not result.library.has_dynamic_globals:
-                path = self._path(signature, result.target_context)
-                draft = path.with_suffix(f".{os.getpid()}")
-                path.parent.mkdir(exist_ok=True)
-                draft.write_bytes(dumps(result._reduce()))
-                draft.replace(path)
 
-    def _path(self, signature: Any, context: Any) -> Path:
-        arguments = tuple(getattr(signature, "args", signature))
-        key = fingerprint(self._function, arguments, context.codegen().magic_tuple())
-        return paths.cache() / "kernels" / f"{self._function.__name__[:60]}-{key}"
+def _load(name: str) -> bytes | None:
+    """A cache that is full but read-only, as in a container's image, is still read."""
+    for folder in dict.fromkeys((paths.cache(), paths.preferred_cache())):
+        with suppress(OSError):
+            path = folder / "kernels" / name
+            stored = path.read_bytes()
+            if hashlib.sha256(stored[_DIGEST:]).digest() == stored[:_DIGEST]:
+                with suppress(OSError):
+                    path.touch()
+                return stored[_DIGEST:]
+    return None
+
+
+@contextmanager
+def _locked(name: str) -> Iterator[None]:
+    """Only ever a saving of work: if the lock cannot be had, both processes compile."""
+    with ExitStack() as cleanup:
+        with suppress(OSError):
+            path, deadline = _folder() / f"{name}.lock", time.monotonic() + _PATIENCE
+            file = cleanup.enter_context(path.open("w"))
+            cleanup.callback(path.unlink, missing_ok=True)
+            while time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.02)
+        yield
+
+
+def _prune(folder: Path) -> None:
+    files = [(entry.stat(), entry.path) for entry in os.scandir(folder)]
+    total = 0
+    for status, path in sorted(files, key=lambda file: -file[0].st_mtime):
+        total += status.st_size
+        if total > LIMIT:
+            Path(path).unlink(missing_ok=True)

@@ -7,15 +7,19 @@ that was edited elsewhere. This follows the names that the code uses, however th
 import hashlib
 import sys
 from collections.abc import Iterator
+from enum import Enum
 from functools import cache
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
+import llvmlite
 import numba
 import numpy as np
 
 _LIBRARIES = ("builtins", "llvmlite", "math", "numba", "numpy")  # their versions stand for them
+_OPTIONS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
+_EMPTY = CellType()
 
 
 def fingerprint(*things: Any) -> str:
@@ -28,7 +32,9 @@ def fingerprint(*things: Any) -> str:
 def _toolchain() -> str:
     """This folder generates code that no function's names lead to."""
     own = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return f"{sys.version} {numba.__version__} {np.__version__} {hashlib.sha256(own).hexdigest()}"
+    versions = sys.version, llvmlite.__version__, numba.__version__, np.__version__
+    options = [getattr(numba.config, name, None) for name in _OPTIONS]
+    return f"{versions} {options} {hashlib.sha256(own).hexdigest()}"
 
 
 def _describe(thing: Any, seen: set[Any]) -> Iterator[str]:
@@ -37,7 +43,7 @@ def _describe(thing: Any, seen: set[Any]) -> Iterator[str]:
         yield f"{thing.__module__}.{thing.__qualname__}"
         if thing not in seen:
             seen.add(thing)
-            captured = [cell.cell_contents for cell in thing.__closure__ or ()]
+            captured = [cell.cell_contents for cell in thing.__closure__ or () if cell != _EMPTY]
             yield from _describe((thing.__code__, thing.__defaults__, *captured), seen)
             yield from _globals(thing.__globals__, sorted(_names(thing.__code__)), seen)
     elif isinstance(thing, CodeType):
@@ -46,12 +52,16 @@ def _describe(thing: Any, seen: set[Any]) -> Iterator[str]:
     elif isinstance(thing, type) and hasattr(thing, "_fields"):
         yield f"{thing.__module__}.{thing.__name__} {vars(thing).get('_field_defaults')}"
         yield from _describe((thing._fields, *thing.__annotations__.values()), seen)
+    elif isinstance(thing, type) and issubclass(thing, Enum):
+        yield repr(list(thing))
     elif isinstance(thing, numba.types.BaseNamedTuple):
         yield from _describe((thing.instance_class, *thing.types), seen)
     elif isinstance(thing, tuple | list):
-        yield f"{type(thing).__name__} of {len(thing)}"
+        yield f"{type(thing).__name__} of {getattr(thing, '_fields', len(thing))}"
         for item in thing:
             yield from _describe(item, seen)
+    elif isinstance(thing, frozenset):  # whose order changes from process to process
+        yield repr(sorted(map(repr, thing)))
     elif isinstance(thing, np.ndarray):
         yield f"{thing.dtype} {thing.shape} {hashlib.sha256(thing.tobytes()).hexdigest()}"
     elif isinstance(thing, numba.types.Type):
@@ -76,5 +86,5 @@ def _names(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
-def _is_library(module: str) -> bool:
-    return module.partition(".")[0] in _LIBRARIES
+def _is_library(module: str | None) -> bool:
+    return (module or "").partition(".")[0] in _LIBRARIES

@@ -12,7 +12,9 @@ from typing import Any, TypeVar, get_type_hints
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
+from numpy.typing import NDArray
 
 LANES = 64
 
@@ -42,6 +44,11 @@ def write(block: Block, lane: Lanes, value: tuple[Any, ...]) -> None:
 def read_all(block: Block, kind: type, count: int) -> Any:
     """A `kind` whose numbers are arrays over the first lanes. They are views, and can be set."""
     return _build(kind, iter(block[kind.__name__][:, :count]))
+
+
+def record_in(memory: NDArray[np.float64], layout: np.dtype[Any]) -> Any:
+    """The start of a row of numbers, seen as one record. In a kernel it is cheaper than `view`."""
+    return memory[: layout.itemsize // 8].view(layout)[0]
 
 
 @cache
@@ -80,46 +87,54 @@ def _addresses(builder: Any, layout: Any, block: Any, kind: type, lane: Any) -> 
         yield builder.gep(first, [lane.type(offset)], inbounds=True)
 
 
-@intrinsic
-def _load(_typing: Any, block: Any, kind: Any, lane: Any) -> Any:
-    result = _numba_type(kind.instance_class)
-
-    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        addresses = _addresses(builder, block, args[0], kind.instance_class, args[2])
-
-        def load(part: Any) -> Any:
-            if part == types.float64:
-                return builder.load(next(addresses))
-            return context.make_tuple(builder, part, [load(field) for field in part])
-
-        return load(result)
-
-    return result(block, kind, types.intp), generate
+@type_callable(read)
+def _type_read(_typing: Any) -> Callable[..., Any]:
+    return lambda block, kind, lane: _numba_type(kind.instance_class)
 
 
-@intrinsic
-def _store(_typing: Any, block: Any, lane: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        addresses = _addresses(builder, block, args[0], value.instance_class, args[1])
+@lower_builtin(read, types.Record, types.NamedTupleClass, types.Integer)
+def _compile_read(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    lane = context.cast(builder, args[2], call.args[2], types.intp)
+    addresses = _addresses(builder, call.args[0], args[0], call.args[1].instance_class, lane)
 
-        def store(part: Any, content: Any) -> None:
-            if isinstance(part, types.BaseTuple):
-                for index, field in enumerate(part):
-                    store(field, builder.extract_value(content, index))
-            else:
-                builder.store(context.cast(builder, content, part, types.float64), next(addresses))
+    def load(part: Any) -> Any:
+        if part == types.float64:
+            return builder.load(next(addresses))
+        return context.make_tuple(builder, part, [load(field) for field in part])
 
-        store(value, args[2])
-        return context.get_dummy_value()
-
-    return types.none(block, types.intp, value), generate
+    return load(call.return_type)
 
 
-@overload(read, jit_options={"forceinline": True}, strict=False)
-def _compiled_read(block: Any, kind: Any, lane: Any) -> Callable[..., Any]:
-    return lambda block, kind, lane: _load(block, kind, lane)
+@type_callable(write)
+def _type_write(_typing: Any) -> Callable[..., Any]:
+    return lambda block, lane, value: types.none
 
 
-@overload(write, jit_options={"forceinline": True}, strict=False)
-def _compiled_write(block: Any, lane: Any, value: Any) -> Callable[..., Any]:
-    return lambda block, lane, value: _store(block, lane, value)
+@lower_builtin(write, types.Record, types.Integer, types.BaseNamedTuple)
+def _compile_write(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    lane = context.cast(builder, args[1], call.args[1], types.intp)
+    addresses = _addresses(builder, call.args[0], args[0], call.args[2].instance_class, lane)
+
+    def store(part: Any, content: Any) -> None:
+        if isinstance(part, types.BaseTuple):
+            for index, field in enumerate(part):
+                store(field, builder.extract_value(content, index))
+        else:
+            builder.store(context.cast(builder, content, part, types.float64), next(addresses))
+
+    store(call.args[2], args[2])
+    return context.get_dummy_value()
+
+
+@type_callable(record_in)
+def _type_record_in(_typing: Any) -> Callable[..., Any]:
+    return lambda memory, layout: layout.dtype if memory == types.float64[::1] else None
+
+
+@lower_builtin(record_in, types.Array, types.DType)
+def _compile_record_in(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    memory = context.make_array(call.args[0])(context, builder, args[0])
+    needed = memory.nitems.type(call.return_type.size // 8)
+    with cgutils.if_unlikely(builder, builder.icmp_signed("<", memory.nitems, needed)):
+        context.call_conv.return_user_exc(builder, ValueError, ("too little memory for a record",))
+    return builder.bitcast(memory.data, context.get_value_type(call.return_type))

@@ -19,7 +19,8 @@ class NodeProcess:
     def __init__(self, stack: Stack, node: NodeSpec) -> None:
         self.node = node
         self._log = stack.folder / f"{node.name}.log"
-        rules = [("__ns", stack.namespace or "/"), ("__node", node.name), *stack.remappings]
+        rules = [("__ns", stack.namespace or "/"), ("__node", node.name)]
+        rules += [*node.remappings, *stack.remappings]
         command = [sys.executable, "-m", f"flatdisk.nodes.{node.module}", "--ros-args"]
         command += ["--params-file", str(stack.parameter_file(node))]
         command += ["--disable-stdout-logs", "--disable-external-lib-logs"]
