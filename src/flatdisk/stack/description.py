@@ -9,6 +9,7 @@ from flatdisk.scenario.parameters import to_parameters
 from flatdisk.scenario.schema import Scenario
 from flatdisk.stack.hardware import hardware_nodes
 from flatdisk.stack.observers import observer_nodes
+from flatdisk.stack.robot import rewired
 from flatdisk.stack.spec import NodeSpec, StackOptions
 
 
@@ -44,4 +45,4 @@ def describe(scenario: Scenario, asked: StackOptions, folder: Path) -> Stack:
         body = [NodeSpec("plant", "plant", own, leads=True), NodeSpec("actuator", "actuator")]
     control = [NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller")]
     nodes = [*body, *control, *observer_nodes(scenario, asked)]
-    return Stack(scenario, nodes, asked.namespace, folder)
+    return Stack(scenario, rewired(scenario, nodes), asked.namespace, folder)
