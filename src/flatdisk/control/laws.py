@@ -61,7 +61,10 @@ def refusal(law: Law, settings: Settings) -> str | None:
 
 def usable_law(name: str, own: Mapping[str, str | Law], settings: Settings) -> Law:
     """The law of that name, or an InputError that says why it cannot be used."""
-    law = find_law(name, own)
+    if name == "transfer" and (settings.supervision.learns or any(settings.body.frame_products)):
+        law: Law = importlib.import_module("flatdisk.control.planning.planner").PLANNER
+    else:
+        law = find_law(name, own)
     if reason := refusal(law, settings):
         raise InputError(f"the law {name!r} is refused: {reason}")
     return law

@@ -14,9 +14,8 @@ from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import Block, read
 from flatdisk.control.law import Command, Memory, Sensed, Settings, full_rate
 from flatdisk.control.steering.hold import is_holdable
-from flatdisk.control.steering.spin import Spin, is_spinning, spin_of, wobble_rate
+from flatdisk.control.steering.spin import Spin, is_spinning, spin_of, target_of, wobble_rate
 from flatdisk.estimation.kalman import part, put
-from flatdisk.mechanics.tensor import in_frame, nearest_axis
 from flatdisk.mechanics.vectors import Vector, angle_between, clamp, dot, norm, scale
 
 
@@ -110,7 +109,7 @@ def _note_way(kept: Any, way: float, time: float, pace: float) -> None:
 @equation
 def _find(kept: Any, sensed: Sensed, settings: Settings, spin: Spin) -> int:
     time, orbit, body = sensed.time, spin.orbit, settings.body
-    target = nearest_axis(in_frame(spin.axes, settings.axis))
+    target = target_of(spin, settings.axis)
     kept["angle"] = angle_between(spin.direction, target)
     inside, peak = dot(orbit.centre, target) > 0.0, math.asin(math.sqrt(orbit.size))
     steady = (time - kept["strayed"]) * wobble_rate(spin) >= math.pi

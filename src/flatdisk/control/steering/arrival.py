@@ -13,7 +13,7 @@ from flatdisk._jit import equation, kernel
 from flatdisk.control.law import Command, Memory
 from flatdisk.control.steering.hold import stability_margin
 from flatdisk.control.steering.orbit import area_slope
-from flatdisk.control.steering.spin import Spin, wobble_rate
+from flatdisk.control.steering.spin import Spin, target_of, wobble_rate
 from flatdisk.control.steering.task import Task, moment_between, safe_margin
 from flatdisk.control.steering.travel import EVENLY, STILL, command_towards, stroke_time
 from flatdisk.mechanics.vectors import dot
@@ -65,7 +65,7 @@ def has_arrived(spin: Spin, time: float, task: Task, memory: Memory) -> bool:
     """Call once an update. It uses the first `ARRIVAL_MEMORY` numbers of the memory."""
     kept = memory[:ARRIVAL_MEMORY].view(_MEMORY)[0]
     elapsed, kept["time"] = max(time - kept["time"], 0.0), time
-    if not (dot(spin.orbit.centre, task.axis) > 0.0 and spin.orbit.size < _REAL):
+    if not (dot(spin.orbit.centre, target_of(spin, task.axis)) > 0.0 and spin.orbit.size < _REAL):
         kept["size"], kept["halved"], kept["waking"] = _REAL, 0.0, 0.0
         return False
     weight = min(elapsed * wobble_rate(spin) / _SMOOTHING, 1.0) if kept["size"] else 1.0
@@ -81,6 +81,6 @@ def has_arrived(spin: Spin, time: float, task: Task, memory: Memory) -> bool:
 def rest(spin: Spin, task: Task) -> Command:
     """Keep still, once the target is safely stable or nearly as stable as it can be."""
     enough = 0.9 * min(task.hold.margin, safe_margin(task.body))
-    if stability_margin(spin.inertia, task.axis, task.hold.sense) >= enough:
+    if stability_margin(spin.inertia, target_of(spin, task.axis), task.hold.sense) >= enough:
         return STILL
     return command_towards(task, spin.sliders, task.hold.sliders, EVENLY)

@@ -9,7 +9,7 @@ from flatdisk.control.steering.orbit import Orbit, orbit_through
 from flatdisk.mechanics.body import Body, Pair, tensor_at
 from flatdisk.mechanics.dynamics import Interval, Motion
 from flatdisk.mechanics.runge_kutta import runge_kutta
-from flatdisk.mechanics.tensor import Principal, in_frame, principal
+from flatdisk.mechanics.tensor import Principal, in_frame, nearest_axis, principal
 from flatdisk.mechanics.vectors import IDENTITY, ZERO, Vector, multiply, norm, scale
 
 
@@ -35,6 +35,12 @@ def spin_of(sensed: Sensed, body: Body) -> Spin:
 @equation
 def is_spinning(spin: Spin) -> bool:
     return 0.0 < spin.momentum < math.inf
+
+
+@equation
+def target_of(spin: Spin, axis: Vector) -> Vector:
+    """Which of the spin's principal axes a signed body axis stands for."""
+    return nearest_axis(in_frame(spin.axes, axis))
 
 
 @equation

@@ -1,0 +1,138 @@
+"""Improves a plan by trying variations of it on the model, side by side in SIMD lanes.
+
+A plan is a goal for each pair at each knot, which the pair makes for at full speed. A variation
+changes a run of knots. The variations come from a fixed table, so a flight can be repeated.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from flatdisk._jit import equation, kernel
+from flatdisk.control.law import Memory
+from flatdisk.control.planning.course import KNOTS, Course, distance, turned
+from flatdisk.mechanics.body import Pair
+from flatdisk.mechanics.vectors import Floats, Vector, clamp
+
+_TRIALS = 32  # in a round; the first is the plan itself
+_ROUNDS = 61  # in the table
+# A variation: from knot _FIRST to _LAST, goal = _KEPT · (the plan's path - park) + park + shift.
+_FIRST, _LAST, _KEPT, _SHIFT_Y, _SHIFT_Z = range(5)
+_X, _Y, _Z, _AT_Y, _AT_Z, _FROM_Y, _FROM_Z, _PRODUCT, _MOVED = range(9)
+
+PLAN = np.dtype(
+    [
+        ("goals", "f8", (KNOTS, 2)),  # travels
+        ("path", "f8", (KNOTS, 2)),  # where those take the sliders
+        ("rounds", "f8"),
+        ("variations", "f8", (5, _TRIALS)),
+        ("trials", "f8", (9, _TRIALS)),
+    ]
+)
+
+
+def _variations() -> Floats:
+    random, shape = np.random.RandomState(0), (_ROUNDS, _TRIALS)  # its stream never changes
+    length = np.floor(np.exp(random.uniform(0.0, math.log(KNOTS / 2), shape)))
+    first = np.floor(KNOTS * random.uniform(0.0, 1.0, shape) ** 1.5) - length // 2
+    kind = random.uniform(0.0, 1.0, shape)
+    size = np.where(kind < 0.5, 2.0, np.exp(random.uniform(math.log(0.01), math.log(0.4), shape)))
+    signs = np.array([[1, -1], [-1, 1], [1, -1], [-1, 1], [1, 1], [-1, -1], [1, 0], [-1, 0], [0, 1], [0, -1]])
+    shifts = size[..., None] * signs[random.randint(len(signs), size=shape)]
+    parking = kind > 0.9
+    kept = np.where(parking, random.choice([0.0, 0.5], shape), 1.0)
+    last = np.where(parking & (kind > 0.95), KNOTS, first + length - 1)
+    last[:, 0] = -1.0
+    shifts[parking] = 0.0
+    return np.ascontiguousarray(np.stack([first, last, kept, *np.moveaxis(shifts, 2, 0)], axis=1))
+
+
+_VARIATIONS = _variations()
+
+
+@equation
+def _varied(goal: float, path: float, park: float, within: bool, kept: float, shift: float) -> float:
+    changed = within and (shift != 0.0 or kept != 1.0)
+    return clamp(park + kept * (path - park) + shift, 0.0, 1.0) if changed else goal
+
+
+@equation
+def _goals(plan: Any, course: Course, knot: int, trial: int) -> Pair:
+    goals, path, tried = plan["goals"], plan["path"], plan["variations"]
+    within, kept = tried[_FIRST, trial] <= knot <= tried[_LAST, trial], tried[_KEPT, trial]
+    return Pair(
+        _varied(goals[knot, 0], path[knot, 0], course.park.y, within, kept, tried[_SHIFT_Y, trial]),
+        _varied(goals[knot, 1], path[knot, 1], course.park.z, within, kept, tried[_SHIFT_Z, trial]),
+    )
+
+
+@equation
+def _moved(course: Course, at: Pair, goals: Pair, knot: int) -> Pair:
+    """Where the pairs are at a knot. They turn back in time to be parked at the last."""
+    reach, (y, z) = course.reach, course.park
+    left = reach * (KNOTS - 1 - knot)
+    return Pair(
+        clamp(clamp(goals.y, y - left, y + left), at.y - reach, at.y + reach),
+        clamp(clamp(goals.z, z - left, z + left), at.z - reach, at.z + reach),
+    )
+
+
+@equation
+def _trace(plan: Any, course: Course, at: Pair) -> None:
+    for knot in range(KNOTS):
+        at = _moved(course, at, Pair(plan["goals"][knot, 0], plan["goals"][knot, 1]), knot)
+        plan["path"][knot, 0], plan["path"][knot, 1] = at
+
+
+@equation
+def _try(plan: Any, course: Course, direction: Vector, start: Pair, hint: float) -> None:
+    state = plan["trials"]
+    for i in range(_TRIALS):
+        state[_X, i], state[_Y, i], state[_Z, i] = direction
+        state[_AT_Y, i], state[_AT_Z, i], state[_PRODUCT, i], state[_MOVED, i] = start.y, start.z, 1.0, 0.0
+    for knot in range(KNOTS):
+        for i in range(_TRIALS):
+            was = Pair(state[_AT_Y, i], state[_AT_Z, i])
+            at = _moved(course, was, _goals(plan, course, knot, i), knot)
+            state[_FROM_Y, i], state[_FROM_Z, i] = was
+            state[_AT_Y, i], state[_AT_Z, i] = at
+            state[_MOVED, i] += abs(at.y - was.y) + abs(at.z - was.z)
+        for substep in range(course.substeps):
+            share = (substep + 0.5) / course.substeps
+            for i in range(_TRIALS):
+                y, z = state[_FROM_Y, i], state[_FROM_Z, i]
+                at = Pair(y + share * (state[_AT_Y, i] - y), z + share * (state[_AT_Z, i] - z))
+                now = Vector(state[_X, i], state[_Y, i], state[_Z, i])
+                state[_X, i], state[_Y, i], state[_Z, i] = turned(course, now, at, course.step)
+        for i in range(_TRIALS if knot % 2 else 0):
+            state[_PRODUCT, i] *= distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]), hint)
+
+
+@kernel
+def improve(memory: Memory, course: Course, direction: Vector, start: Pair, rounds: int, tune: Vector) -> Pair:
+    """Move the plan on by a knot and improve it. Returns the travels at its first knot."""
+    plan = memory.view(PLAN)[0]
+    goals, state = plan["goals"], plan["trials"]
+    for knot in range(KNOTS):
+        shifted = plan["rounds"] and knot + 1 < KNOTS
+        later = Pair(goals[knot + 1, 0], goals[knot + 1, 1]) if shifted else course.park
+        goals[knot, 0], goals[knot, 1] = later
+    _trace(plan, course, start)
+    for _ in range(rounds):
+        for row in range(5):
+            for i in range(_TRIALS):
+                plan["variations"][row, i] = _VARIATIONS[int(plan["rounds"]) % _ROUNDS, row, i]
+        plan["rounds"] += 1.0
+        _try(plan, course, direction, start, tune.z)
+        best, least = 0, math.inf
+        for i in range(_TRIALS):
+            last = distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]), tune.z)
+            cost = math.log(state[_PRODUCT, i]) * (2.0 / KNOTS) + tune.x * math.log(last)
+            cost += tune.y * state[_MOVED, i]
+            if cost < least:
+                best, least = i, cost
+        for knot in range(KNOTS if best else 0):
+            goals[knot, 0], goals[knot, 1] = _goals(plan, course, knot, best)
+        _trace(plan, course, start)
+    return Pair(plan["path"][0, 0], plan["path"][0, 1])
