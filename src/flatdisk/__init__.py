@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from flatdisk.dependencies import shortcomings
+
 if TYPE_CHECKING:
     from flatdisk.control.law import Command
     from flatdisk.pilot import Pilot
@@ -25,6 +27,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'flatdisk' has no attribute {name!r}")
+    if problem := shortcomings():
+        raise ImportError(problem)
     module, _, attribute = _HOMES[name].rpartition(".")
     return getattr(importlib.import_module(f"flatdisk.{module}"), attribute)
 

@@ -85,7 +85,7 @@ def test_after_a_flight_a_push_does_not_pass_for_a_lever_even_at_a_fast_spin():
 
 def test_a_release_that_fits_the_known_offset_is_believed_sooner():
     hand = waved(0.5, offset=OFFSET)
-    samples = joined(hand, tossed(WHEEL, hand.rate[-1], 1.0, offset=OFFSET))
+    samples = joined(hand, tossed(WHEEL, (15, 3, 2), 1.0, offset=OFFSET))
     assert verdicts(samples, release_time=0.015).index(None) in range(102, 105)
     assert verdicts(samples, (0.1, 0.1, 0.1), release_time=0.015)[:119].count(None) == 0
 

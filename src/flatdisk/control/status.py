@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flatdisk._jit import equation, kernel
-from flatdisk._jit.lanes import Block, read
+from flatdisk._jit.lanes import Block, read, record_in
 from flatdisk.control.law import Command, Memory, Sensed, Settings, full_rate
 from flatdisk.control.steering.hold import is_holdable
 from flatdisk.control.steering.spin import Spin, is_spinning, spin_of, target_of, wobble_rate
@@ -138,7 +138,7 @@ def _find(kept: Any, sensed: Sensed, settings: Settings, spin: Spin) -> int:
 @kernel
 def assess(control: Block, memory: Memory) -> int:
     """Call it after each update of a law that steers by sliders. A restart zeroes the memory."""
-    kept, sensed = memory.view(_MEMORY)[0], read(control, Sensed, 0)
+    kept, sensed = record_in(memory, _MEMORY), read(control, Sensed, 0)
     settings, command = read(control, Settings, 0), read(control, Command, 0)
     if not kept["updates"]:
         kept["began"] = kept["progressed"] = sensed.time

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import equation
+from flatdisk._jit.lanes import record_in
 from flatdisk.estimation.kalman import UNIT_VECTORS, Array, absorb, part, project, put
 from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.mechanics.vectors import ZERO, Vector, add, cross, dot, norm, scale, subtract
@@ -134,7 +135,7 @@ def judge_flight(
     model's `release_time` if the offset needs no refining. With dt = 0 the angular acceleration is
     unknown, and `jitter` is the error in rad/s of the rate's change.
     """
-    kept = memory.view(DETECTOR)[0]
+    kept = record_in(memory, DETECTOR)
     if math.isnan(force.x):
         kept["verdict"], kept["fitted"], kept["fitting"] = UNKNOWN, 0.0, 0.0
         return UNKNOWN

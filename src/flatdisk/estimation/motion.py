@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import equation, kernel, specialised_kernel
-from flatdisk._jit.lanes import Block, read
+from flatdisk._jit.lanes import Block, read, record_in
 from flatdisk.estimation.flight import DETECTOR, FLYING, UNKNOWN, judge_flight
 from flatdisk.estimation.kalman import Array, part, put
 from flatdisk.estimation.rate_model import BIAS, FlightModel
@@ -70,7 +70,7 @@ def motion_memory(delay_steps: int) -> int:
 
 @equation
 def filter_in(memory: Array) -> Any:
-    return memory[_FILTER:_HISTORY].view(FILTER)[0]
+    return record_in(memory[_FILTER:_HISTORY], FILTER)
 
 
 @kernel
@@ -87,7 +87,7 @@ def gyro_bias(memory: Array) -> Vector:
 
 def gyro_bias_deviation(memory: Array) -> float:
     """In its worst direction, in rad/s."""
-    block = filter_in(memory)["covariance"][BIAS : BIAS + 3, BIAS : BIAS + 3]
+    block = memory[_FILTER:_HISTORY].view(FILTER)[0]["covariance"][BIAS : BIAS + 3, BIAS : BIAS + 3]
     return math.sqrt(max(np.linalg.eigvalsh(block)[-1], 0.0))
 
 
@@ -137,12 +137,13 @@ def motion_update(filtered: bool) -> MotionUpdate:
         block: Block, lane: int, dt: float, gyro: Vector, force: Vector, at: Pair, memory: Array
     ) -> tuple[Vector, int]:
         model, kept = read(block, FlightModel, lane), filter_in(memory)
-        own, detector = memory[:_DETECTOR].view(_OWN)[0], memory[_DETECTOR:_FILTER]
+        own, detector = record_in(memory[:_DETECTOR], _OWN), memory[_DETECTOR:_FILTER]
         if not own["started"]:
             own["started"] = 1.0
             switch_on(kept, model)
+        expected = 2.0 * own["change"]  # a blow must not pass for the jitter of repeats
         repeated = _note_repeat(own, gyro, dt)
-        jitter = own["change"] if own["repeating"] > 0.0 else 0.0
+        jitter = min(own["change"], expected) if own["repeating"] > 0.0 else 0.0
         reading, force = rotate(model.mounting, gyro), rotate(model.mounting, force)
         rate = subtract(reading, part(kept["state"], BIAS))
 

@@ -12,9 +12,9 @@ from flatdisk.estimation.attitude import Estimate, Estimator
 from flatdisk.estimation.flight import CONTACTS, HELD
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.tensor import Tensor
-from flatdisk.mechanics.vectors import IDENTITY, Vector, vector
+from flatdisk.mechanics.vectors import Vector, vector
 from flatdisk.nodes.base import LATCHED, StackNode
-from flatdisk.nodes.messages import force_of, put_time, rate_of, stamp_of
+from flatdisk.nodes.messages import force_of, put_time, quaternion_of, rate_of, stamp_of
 from flatdisk.nodes.pairing import WithSliders
 
 LEARNT = ("inertia", "inertia_deviation")
@@ -72,7 +72,9 @@ class Estimates:
             contact = self._detect(stamp_ns, rate, force)
         frame, deviation = map(self._tensors.get, LEARNT)
         self._action(
-            stamp_ns, Estimate(IDENTITY, rate, force, None, contact, frame, deviation), sliders
+            stamp_ns,
+            Estimate(quaternion_of(imu.orientation), rate, force, None, contact, frame, deviation),
+            sliders,
         )
 
     def _detect(self, stamp_ns: int, rate: Vector, force: Vector) -> int:

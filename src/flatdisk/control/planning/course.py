@@ -51,7 +51,9 @@ def _park(task: Task, wanted: float) -> Pair:
         return task.hold.sliders
     level = wanted or position_at(task, _PARK)
     axes = principal(tensor_at(task.body, Pair(level, level)))
-    margin = stability_margin(axes.moments, nearest_axis(in_frame(axes, task.axis)), task.hold.sense)
+    margin = stability_margin(
+        axes.moments, nearest_axis(in_frame(axes, task.axis)), task.hold.sense
+    )
     enough = 0.5 * min(task.hold.margin, safe_margin(task.body))
     return Pair(level, level) if margin >= enough else task.hold.sliders
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import equation
-from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, over_lanes
+from flatdisk._jit.lanes import record_in
+from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, TorqueTuning, over_lanes
 from flatdisk.control.planning.course import Course, course_for, turned
 from flatdisk.control.planning.search import PLAN, improve
 from flatdisk.control.polhode import objective
@@ -72,6 +73,10 @@ def _is_on_target(spin: Spin, axis: Vector, size: float) -> bool:
 @equation
 def _replan(sensed: Sensed, settings: Settings, own: Any, lag: Any, memory: Memory) -> None:
     period, park, tune = settings.period, settings.supervision.park, settings.torque
+    if not tune.reference_amplitude.x:
+        tune = TorqueTuning(
+            0.0, 0.0, Vector(1.0, 0.01, 0.25), Vector(3.0, 12.0, 0.25), 0.0, 0.0, 0.0
+        )
     sampled = sliders_after(lag, sensed.sliders, -settings.delay, period)
     spin = spin_of(Sensed(sensed.time, sensed.rate, sampled, sensed.uncertainty), settings.body)
     own["step"][0] = own["step"][1] = 0.0
@@ -89,9 +94,9 @@ def _replan(sensed: Sensed, settings: Settings, own: Any, lag: Any, memory: Memo
     own["due"] = course.periods
     own["resting"] = parked and (arrived or _is_on_target(spin, task.axis, _RESTING))
     if own["resting"]:
-        memory[_PLAN:].view(PLAN)[0]["rounds"] = 0.0
+        record_in(memory[_PLAN:], PLAN)["rounds"] = 0.0
         return
-    fresh = memory[_PLAN:].view(PLAN)[0]["rounds"] == 0.0
+    fresh = record_in(memory[_PLAN:], PLAN)["rounds"] == 0.0
     rounds = int(tune.reference_amplitude.y if fresh else tune.reference_amplitude.x)
     first = improve(memory[_PLAN:], course, direction, start, rounds, tune.reference_rate)
     for pair in range(2):
@@ -100,7 +105,7 @@ def _replan(sensed: Sensed, settings: Settings, own: Any, lag: Any, memory: Memo
 
 @equation
 def plan(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
-    own, lag = memory[ARRIVAL_MEMORY:_LAG].view(_OWN)[0], memory[_LAG:_PLAN].view(LAG)[0]
+    own, lag = record_in(memory[ARRIVAL_MEMORY:_LAG], _OWN), record_in(memory[_LAG:_PLAN], LAG)
     limits, body, period = settings.limits, settings.body, settings.period
     if not own["resting"]:
         expected = limits.slider_speed / limits.slider_acceleration

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import equation, kernel
+from flatdisk._jit.lanes import record_in
 from flatdisk.control.law import Memory
 from flatdisk.control.planning.course import KNOTS, Course, distance, turned
 from flatdisk.mechanics.body import Pair
@@ -38,7 +39,9 @@ def _variations() -> Floats:
     first = np.floor(KNOTS * random.uniform(0.0, 1.0, shape) ** 1.5) - length // 2
     kind = random.uniform(0.0, 1.0, shape)
     size = np.where(kind < 0.5, 2.0, np.exp(random.uniform(math.log(0.01), math.log(0.4), shape)))
-    signs = np.array([[1, -1], [-1, 1], [1, -1], [-1, 1], [1, 1], [-1, -1], [1, 0], [-1, 0], [0, 1], [0, -1]])
+    signs = np.array(
+        [[1, -1], [-1, 1], [1, -1], [-1, 1], [1, 1], [-1, -1], [1, 0], [-1, 0], [0, 1], [0, -1]]
+    )
     shifts = size[..., None] * signs[random.randint(len(signs), size=shape)]
     parking = kind > 0.9
     kept = np.where(parking, random.choice([0.0, 0.5], shape), 1.0)
@@ -52,7 +55,9 @@ _VARIATIONS = _variations()
 
 
 @equation
-def _varied(goal: float, path: float, park: float, within: bool, kept: float, shift: float) -> float:
+def _varied(
+    goal: float, path: float, park: float, within: bool, kept: float, shift: float
+) -> float:
     changed = within and (shift != 0.0 or kept != 1.0)
     return clamp(park + kept * (path - park) + shift, 0.0, 1.0) if changed else goal
 
@@ -90,7 +95,12 @@ def _try(plan: Any, course: Course, direction: Vector, start: Pair, hint: float)
     state = plan["trials"]
     for i in range(_TRIALS):
         state[_X, i], state[_Y, i], state[_Z, i] = direction
-        state[_AT_Y, i], state[_AT_Z, i], state[_PRODUCT, i], state[_MOVED, i] = start.y, start.z, 1.0, 0.0
+        state[_AT_Y, i], state[_AT_Z, i], state[_PRODUCT, i], state[_MOVED, i] = (
+            start.y,
+            start.z,
+            1.0,
+            0.0,
+        )
     for knot in range(KNOTS):
         for i in range(_TRIALS):
             was = Pair(state[_AT_Y, i], state[_AT_Z, i])
@@ -106,13 +116,17 @@ def _try(plan: Any, course: Course, direction: Vector, start: Pair, hint: float)
                 now = Vector(state[_X, i], state[_Y, i], state[_Z, i])
                 state[_X, i], state[_Y, i], state[_Z, i] = turned(course, now, at, course.step)
         for i in range(_TRIALS if knot % 2 else 0):
-            state[_PRODUCT, i] *= distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]), hint)
+            state[_PRODUCT, i] *= distance(
+                course, Vector(state[_X, i], state[_Y, i], state[_Z, i]), hint
+            )
 
 
 @kernel
-def improve(memory: Memory, course: Course, direction: Vector, start: Pair, rounds: int, tune: Vector) -> Pair:
+def improve(
+    memory: Memory, course: Course, direction: Vector, start: Pair, rounds: int, tune: Vector
+) -> Pair:
     """Move the plan on by a knot and improve it. Returns the travels at its first knot."""
-    plan = memory.view(PLAN)[0]
+    plan = record_in(memory, PLAN)
     goals, state = plan["goals"], plan["trials"]
     for knot in range(KNOTS):
         shifted = plan["rounds"] and knot + 1 < KNOTS

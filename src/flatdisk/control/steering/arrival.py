@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import equation, kernel
+from flatdisk._jit.lanes import record_in
 from flatdisk.control.law import Command, Memory
 from flatdisk.control.steering.hold import stability_margin
 from flatdisk.control.steering.orbit import area_slope
@@ -63,7 +64,7 @@ def _watch(kept: Any, fall: float) -> None:
 @kernel
 def has_arrived(spin: Spin, time: float, task: Task, memory: Memory) -> bool:
     """Call once an update. It uses the first `ARRIVAL_MEMORY` numbers of the memory."""
-    kept = memory[:ARRIVAL_MEMORY].view(_MEMORY)[0]
+    kept = record_in(memory[:ARRIVAL_MEMORY], _MEMORY)
     elapsed, kept["time"] = max(time - kept["time"], 0.0), time
     if not (dot(spin.orbit.centre, target_of(spin, task.axis)) > 0.0 and spin.orbit.size < _REAL):
         kept["size"], kept["halved"], kept["waking"] = _REAL, 0.0, 0.0
