@@ -2,12 +2,17 @@
 <!--
   The disk: x is its normal, and four sliders run outwards along y and z.
   A joint's position is its slider's distance from the centre. With slider_mass 0 it is a box.
+  base_link lies at the centre of mass, which is `centre` away from the hub.
 
-  flatdisk.files.urdf fills the arguments from a scenario, in SI units.
+  flatdisk.scenario.urdf fills the arguments from a scenario, in SI units.
   The defaults are the `combination` scenario.
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro" name="flatdisk">
   <xacro:arg name="frame_inertia" default="4.0 2.0 2.0"/>
+  <xacro:arg name="frame_products" default="0.0 0.0 0.0"/>
+  <xacro:arg name="mass" default="0.0"/>
+  <xacro:arg name="centre" default="0.0 0.0 0.0"/>
+  <xacro:arg name="tyre_width" default="0.06"/>
   <xacro:arg name="slider_mass" default="4.5"/>
   <xacro:arg name="stroke" default="0.0 1.0"/>
   <xacro:arg name="radius" default="1.0"/>
@@ -17,6 +22,10 @@
   <xacro:arg name="joint_limits" default="true"/>
 
   <xacro:property name="moments" value="${list(map(float, xacro.arg('frame_inertia').split()))}"/>
+  <xacro:property name="products" value="${list(map(float, xacro.arg('frame_products').split()))}"/>
+  <xacro:property name="hub" value="${[0 - float(c) for c in xacro.arg('centre').split()]}"/>
+  <xacro:property name="imu" value="${list(map(float, xacro.arg('imu_offset').split()))}"/>
+  <xacro:property name="given_mass" value="${float(xacro.arg('mass'))}"/>
   <xacro:property name="stroke" value="${list(map(float, xacro.arg('stroke').split()))}"/>
   <xacro:property name="slider_mass" value="${float(xacro.arg('slider_mass'))}"/>
   <xacro:property name="radius" value="${float(xacro.arg('radius'))}"/>
@@ -26,12 +35,14 @@
 
   <!--
     The integrals of x², y² and z² over the frame's mass. The first is 0 for a flat frame, which
-    simulators refuse if rounding makes it negative, so each is kept just above that.
+    simulators refuse if rounding makes it negative, so each is kept just above that. A frame with
+    products may be flat in any plane, so each gets a margin.
   -->
   <xacro:property name="half" value="${python.sum(moments) / 2}"/>
-  <xacro:property name="xx" value="${max(half - moments[0], 1e-14 * half)}"/>
-  <xacro:property name="yy" value="${max(half - moments[1], 1e-14 * half)}"/>
-  <xacro:property name="zz" value="${max(half - moments[2], 1e-14 * half)}"/>
+  <xacro:property name="margin" value="${0 if products == [0, 0, 0] else 1e-9 * half}"/>
+  <xacro:property name="xx" value="${max(half - moments[0], 1e-14 * half) + margin}"/>
+  <xacro:property name="yy" value="${max(half - moments[1], 1e-14 * half) + margin}"/>
+  <xacro:property name="zz" value="${max(half - moments[2], 1e-14 * half) + margin}"/>
 
   <!-- A moving link needs inertia of its own. Each slider takes this share of the frame's. -->
   <xacro:property name="slider_share" value="1e-3"/>
@@ -47,7 +58,8 @@
     <inertial>
       <mass value="${mass}"/>
       <inertia ixx="${share * (yy + zz)}" iyy="${share * (zz + xx)}" izz="${share * (xx + yy)}"
-               ixy="0" ixz="0" iyz="0"/>
+               ixy="${share * products[0]}" ixz="${share * products[1]}"
+               iyz="${share * products[2]}"/>
     </inertial>
   </xacro:macro>
 
@@ -59,7 +71,15 @@
     </visual>
   </xacro:macro>
 
-  <!-- The frame's mass does not affect the spin. It is that of a hoop, or of the box as drawn. -->
+  <!-- A URDF has no ellipsoid, so the engines round this cylinder off to one. -->
+  <xacro:macro name="tyre">
+    <collision name="tyre">
+      <origin xyz="${hub[0]} ${hub[1]} ${hub[2]}" rpy="0 ${pi / 2} 0"/>
+      <geometry><cylinder radius="${radius}" length="$(arg tyre_width)"/></geometry>
+    </collision>
+  </xacro:macro>
+
+  <!-- Where the frame's mass is not given, it is that of a hoop, or of the box as drawn. -->
   <xacro:if value="${slider_mass > 0}">
     <xacro:property name="puck" value="${0.1 * radius}"/>
     <xacro:property name="rim" value="${max(radius, stroke[1] + 1.3 * puck)}"/>
@@ -96,7 +116,9 @@
     </xacro:macro>
 
     <link name="base_link">
-      <xacro:inertial mass="${(yy + zz) / radius ** 2}" share="${1 - 4 * slider_share}"/>
+      <xacro:inertial mass="${given_mass or (yy + zz) / radius ** 2}"
+                      share="${1 - 4 * slider_share}"/>
+      <xacro:tyre/>
       <xacro:rim_from side="0"/>
       <xacro:shape material="rail" rpy="${pi / 2} 0 0">
         <cylinder radius="${0.2 * puck}" length="${2 * rim}"/>
@@ -128,7 +150,8 @@
     <xacro:property name="stud" value="${min(0.08 * radius, 0.95 * min(x, y, z))}"/>
 
     <link name="base_link">
-      <xacro:inertial mass="${mass}" share="1"/>
+      <xacro:inertial mass="${given_mass or mass}" share="1"/>
+      <xacro:tyre/>
       <xacro:shape material="rail"><box size="${2 * x} ${2 * y} ${2 * z}"/></xacro:shape>
       <xacro:shape material="x" xyz="${x} 0 0"><sphere radius="${stud}"/></xacro:shape>
       <xacro:shape material="y" xyz="0 ${y} 0"><sphere radius="${stud}"/></xacro:shape>
@@ -144,6 +167,7 @@
   <joint name="imu_joint" type="fixed">
     <parent link="base_link"/>
     <child link="imu_link"/>
-    <origin xyz="$(arg imu_offset)" rpy="$(arg imu_mounting)"/>
+    <origin xyz="${hub[0] + imu[0]} ${hub[1] + imu[1]} ${hub[2] + imu[2]}"
+            rpy="$(arg imu_mounting)"/>
   </joint>
 </robot>

@@ -9,7 +9,7 @@ from flatdisk.mechanics.free_motion import FreeMotion
 from flatdisk.mechanics.integrators import INTEGRATORS
 from flatdisk.mechanics.vectors import Vector
 from flatdisk.scenario.loading import load_scenario
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
 from flatdisk.simulation.single import simulate
 
 TUMBLE = [1.0, 0.7, -0.4]
@@ -62,9 +62,9 @@ def test_drag_slows_the_clock_of_the_free_motion():
 
 
 def test_an_external_torque_acts_in_the_body_frame():
-    plant, torque = Plant(load_scenario("detumble")), Vector(0.1, -0.3, 0.2)
+    plant, torque = Simulator(load_scenario("detumble")), Vector(0.1, -0.3, 0.2)
     for _ in range(400):
-        plant.advance(Pair(0.0, 0.0), torque)
+        plant.step(Pair(0.0, 0.0), torque)
     expected = integrated(
         (3.0, 2.0, 1.5), TUMBLE, [2.0], lambda t, momentum: torque - 0.1 * momentum
     )

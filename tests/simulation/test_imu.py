@@ -5,18 +5,18 @@ from scipy.spatial.transform import Rotation
 
 from flatdisk.mechanics.body import Pair
 from flatdisk.scenario.loading import load_scenario
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
 
 
 def record(steps, period=0.005, goals=lambda time: Pair(0.3, 0.2), **imu):
     """The gyro, the accelerometer and the truth of a tumbling disk."""
     changes = {f"imu.{name}": value for name, value in imu.items()}
-    plant = Plant(load_scenario("passive", changes | {"control.period": period}))
+    plant = Simulator(load_scenario("passive", changes | {"control.period": period}))
     samples, truths = [], []
     for _ in range(steps):
-        samples.append(plant.imu)
+        samples.append(plant.sample[1:3])
         truths.append(plant.truth)
-        plant.advance(goals(plant.truth.time))
+        plant.step(goals(plant.truth.time))
     gyro, force = np.transpose(samples, (1, 0, 2))
     return gyro, force, truths
 

@@ -14,7 +14,7 @@ from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.vectors import multiply, rotate
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.loop import ClosedLoop
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
 from flatdisk.simulation.single import simulate
 from flatdisk.simulation.summary import settling_time
 from flatdisk.simulation.world import relaunch
@@ -42,10 +42,10 @@ def test_the_law_converges_and_the_sliders_forces_leave_the_momentum_alone(name)
 
 
 def test_sliders_keep_to_the_servo_s_speed_and_stop_at_the_stroke_s_ends():
-    plant = Plant(load_scenario("wheel", ON_MUJOCO))
+    plant = Simulator(load_scenario("wheel", ON_MUJOCO))
     way = []
     for _ in range(100):
-        plant.advance(Pair(1.0, -1.0))
+        plant.step(Pair(1.0, -1.0))
         way.append(plant.truth.sliders.position)
     assert np.abs(np.diff(way, axis=0)).max() / 0.005 == pytest.approx(0.3, rel=1e-3)
     assert 0.03 <= np.min(way) <= np.max(way) <= 0.13
@@ -53,10 +53,10 @@ def test_sliders_keep_to_the_servo_s_speed_and_stop_at_the_stroke_s_ends():
 
 
 def test_drag_shrinks_the_momentum_exponentially_without_turning_it():
-    plant = Plant(load_scenario("wheel", {"body.drag": 0.5, **ON_MUJOCO}))
+    plant = Simulator(load_scenario("wheel", {"body.drag": 0.5, **ON_MUJOCO}))
     first = np.array(multiply(plant.truth.inertia, plant.truth.rate))
     for _ in range(200):
-        plant.advance(Pair(0.12, 0.04))
+        plant.step(Pair(0.12, 0.04))
     truth = plant.truth
     in_world = rotate(truth.attitude, multiply(truth.inertia, truth.rate))
     assert in_world == pytest.approx(first * math.exp(-0.5), rel=1e-4)
@@ -64,9 +64,11 @@ def test_drag_shrinks_the_momentum_exponentially_without_turning_it():
 
 def test_a_step_that_mujoco_gives_up_on_is_an_error_and_leaves_no_log(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    plant = Plant(load_scenario("transfer", {"control.period": 1e-6, "duration": 1, **ON_MUJOCO}))
+    plant = Simulator(
+        load_scenario("transfer", {"control.period": 1e-6, "duration": 1, **ON_MUJOCO})
+    )
     with pytest.raises(RunError, match="MuJoCo gave up"):
-        plant.advance(Pair(1.0, 1.0))
+        plant.step(Pair(1.0, 1.0))
     assert not list(tmp_path.iterdir())
 
 

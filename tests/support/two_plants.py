@@ -5,7 +5,7 @@ import math
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import compose, conjugate, vector
 from flatdisk.scenario.loading import changed
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
 from flatdisk.simulation.single import simulate
 
 ON_MUJOCO = {"plant.engine": "mujoco"}
@@ -14,11 +14,11 @@ ON_MUJOCO = {"plant.engine": "mujoco"}
 def degrees_apart(scenario):
     """The greatest angle between the two attitudes, replaying a run's sliders and torque."""
     run = simulate(scenario)
-    built_in, other = Plant(scenario), Plant(changed(scenario, ON_MUJOCO))
+    built_in, other = Simulator(scenario), Simulator(changed(scenario, ON_MUJOCO))
     sine = 0.0
     for goals, torque in zip(run.sliders[1:].tolist(), run.torque, strict=False):
         for plant in (built_in, other):
-            plant.advance(Pair(*goals), vector(torque))
+            plant.step(Pair(*goals), vector(torque))
         turn = compose(conjugate(built_in.truth.attitude), other.truth.attitude)
         sine = max(sine, math.hypot(*turn[1:]))
     return math.degrees(2 * math.asin(sine))

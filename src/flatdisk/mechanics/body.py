@@ -6,8 +6,8 @@ x is the disk's normal. One pair sits at ±y and the other at ±z, so the centre
 from typing import NamedTuple
 
 from flatdisk._jit import equation
-from flatdisk.mechanics.tensor import Tensor
-from flatdisk.mechanics.vectors import ZERO, Vector, scale
+from flatdisk.mechanics.tensor import Tensor, apply, inverted, is_diagonal
+from flatdisk.mechanics.vectors import ZERO, Vector, multiply, scale
 
 
 class Pair(NamedTuple):
@@ -47,6 +47,19 @@ def inverse(inertia: Vector) -> Vector:
     """With one division for the three moments, because divisions bound the speed of SIMD code."""
     x, y, z = inertia
     return scale(1.0 / (x * y * z), Vector(y * z, x * z, x * y))
+
+
+@equation
+def rate_of(tensor: Tensor, momentum: Vector) -> Vector:
+    """As `tensor.solve`, with one division."""
+    if is_diagonal(tensor):
+        return multiply(inverse(tensor.moments), momentum)
+    return apply(inverted(tensor), momentum)
+
+
+@equation
+def rest_tensor(body: Body) -> Tensor:
+    return tensor_at(body, Pair(body.rest, body.rest))
 
 
 @equation

@@ -6,7 +6,9 @@ The rate of change of the inertia does not appear in dL/dt, so L is the variable
 from typing import NamedTuple
 
 from flatdisk._jit import equation
+from flatdisk.mechanics.tensor import Tensor
 from flatdisk.mechanics.vectors import (
+    ZERO,
     Quaternion,
     Vector,
     add,
@@ -30,13 +32,19 @@ class Interval(NamedTuple):
     inertia_end: Vector
     torque: Vector  # N·m, constant in the body frame
     drag: float  # 1/s
+    products: Vector = ZERO  # kg·m², the tensor's xy, xz and yz, which the sliders do not change
 
 
 @equation
 def inertia_during(interval: Interval, fraction: float) -> Vector:
-    """The inertia at a fraction of the step, from 0 to 1."""
+    """The moments at a fraction of the step, from 0 to 1."""
     change = subtract(interval.inertia_end, interval.inertia_start)
     return add_scaled(interval.inertia_start, fraction, change)
+
+
+@equation
+def tensor_during(interval: Interval, fraction: float) -> Tensor:
+    return Tensor(inertia_during(interval, fraction), interval.products)
 
 
 @equation

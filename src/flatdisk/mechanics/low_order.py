@@ -1,7 +1,8 @@
 """Integrators of first and second order that turn the attitude by one rotation a step."""
 
 from flatdisk._jit import equation
-from flatdisk.mechanics.dynamics import Interval, Motion, inertia_during, momentum_rate
+from flatdisk.mechanics.dynamics import Interval, Motion, momentum_rate, tensor_during
+from flatdisk.mechanics.tensor import solve
 from flatdisk.mechanics.vectors import (
     ZERO,
     Quaternion,
@@ -10,7 +11,6 @@ from flatdisk.mechanics.vectors import (
     add_scaled,
     compose,
     cross,
-    divide,
     dot,
     exponential,
     normalised,
@@ -24,14 +24,14 @@ _NEWTON_TOLERANCE = 1e-9  # of a correction, relative to L; the error left is ab
 
 @equation
 def _slope(momentum: Vector, interval: Interval, fraction: float) -> Vector:
-    rate = divide(momentum, inertia_during(interval, fraction))
+    rate = solve(tensor_during(interval, fraction), momentum)
     return momentum_rate(momentum, rate, interval.torque, interval.drag)
 
 
 @equation
 def _turned_at_first_rate(motion: Motion, interval: Interval) -> Quaternion:
     """R · exp(hω), with the ω of the step's start."""
-    rate = divide(motion.momentum, interval.inertia_start)
+    rate = solve(tensor_during(interval, 0.0), motion.momentum)
     return normalised(compose(motion.attitude, exponential(scale(interval.duration, rate))))
 
 
@@ -55,10 +55,10 @@ def midpoint(motion: Motion, interval: Interval) -> Motion:
 @equation
 def _jacobian_times(change: Vector, middle: Vector, interval: Interval) -> Vector:
     """How `change` in the mid-step momentum L changes L - (h/2) dL/dt."""
-    inertia = inertia_during(interval, 0.5)
+    inertia = tensor_during(interval, 0.5)
     slope = add(
-        momentum_rate(change, divide(middle, inertia), ZERO, interval.drag),
-        cross(middle, divide(change, inertia)),
+        momentum_rate(change, solve(inertia, middle), ZERO, interval.drag),
+        cross(middle, solve(inertia, change)),
     )
     return add_scaled(change, -0.5 * interval.duration, slope)
 
@@ -87,7 +87,7 @@ def implicit_midpoint(motion: Motion, interval: Interval) -> Motion:
         middle = add(middle, correction)
         if dot(correction, correction) <= _NEWTON_TOLERANCE**2 * dot(middle, middle):
             break
-    gibbs = scale(0.5 * interval.duration, divide(middle, inertia_during(interval, 0.5)))
+    gibbs = scale(0.5 * interval.duration, solve(tensor_during(interval, 0.5), middle))
     turn = Quaternion(1.0, gibbs.x, gibbs.y, gibbs.z)
     end = add_scaled(start, interval.duration, _slope(middle, interval, 0.5))
     return Motion(normalised(compose(motion.attitude, turn)), end)

@@ -9,8 +9,9 @@ no sine, which lets the step vectorise.
 from typing import NamedTuple
 
 from flatdisk._jit import equation
-from flatdisk.mechanics.body import inverse
-from flatdisk.mechanics.dynamics import Interval, Motion, external_torque, inertia_during
+from flatdisk.mechanics.body import rate_of
+from flatdisk.mechanics.dynamics import Interval, Motion, external_torque, tensor_during
+from flatdisk.mechanics.tensor import Tensor
 from flatdisk.mechanics.vectors import (
     ZERO,
     Quaternion,
@@ -20,7 +21,6 @@ from flatdisk.mechanics.vectors import (
     compose,
     cross,
     dot,
-    multiply,
     normalised,
     scale,
     subtract,
@@ -45,9 +45,9 @@ def _into_body(gibbs: Vector, a: Vector, exact: bool) -> Vector:
 
 @equation
 def _slope(
-    gibbs: Vector, carried: Vector, mobility: Vector, interval: Interval, free: bool
+    gibbs: Vector, carried: Vector, inertia: Tensor, interval: Interval, free: bool
 ) -> _Slope:
-    rate = multiply(mobility, _into_body(gibbs, carried, False))
+    rate = rate_of(inertia, _into_body(gibbs, carried, False))
     turning = add_scaled(add(rate, cross(gibbs, rate)), dot(gibbs, rate), gibbs)
     if free:
         return _Slope(turning, ZERO)
@@ -57,10 +57,10 @@ def _slope(
 
 @equation
 def _stage(
-    start: Vector, h: float, last: _Slope, mobility: Vector, interval: Interval, free: bool
+    start: Vector, h: float, last: _Slope, inertia: Tensor, interval: Interval, free: bool
 ) -> _Slope:
     carried = start if free else add_scaled(start, h, last.momentum)
-    return _slope(scale(0.5 * h, last.gibbs), carried, mobility, interval, free)
+    return _slope(scale(0.5 * h, last.gibbs), carried, inertia, interval, free)
 
 
 @equation
@@ -71,10 +71,10 @@ def _weighted(k1: Vector, k2: Vector, k3: Vector, k4: Vector) -> Vector:
 @equation
 def _step(motion: Motion, interval: Interval, free: bool) -> Motion:
     h, start = interval.duration, motion.momentum
-    middle = inverse(inertia_during(interval, 0.5))
-    end = inverse(interval.inertia_end)
+    middle = tensor_during(interval, 0.5)
+    end = Tensor(interval.inertia_end, interval.products)
     k1 = _Slope(
-        multiply(inverse(interval.inertia_start), start),
+        rate_of(Tensor(interval.inertia_start, interval.products), start),
         external_torque(start, interval.torque, interval.drag),
     )
     k2 = _stage(start, 0.5 * h, k1, middle, interval, free)

@@ -5,15 +5,16 @@ cures: divide by the norm after each step, or feed the error back into the equat
 """
 
 from flatdisk._jit import equation
-from flatdisk.mechanics.dynamics import Interval, Motion, inertia_during, momentum_rate
-from flatdisk.mechanics.vectors import Quaternion, add_scaled, compose, divide, norm, normalised
+from flatdisk.mechanics.dynamics import Interval, Motion, momentum_rate, tensor_during
+from flatdisk.mechanics.tensor import solve
+from flatdisk.mechanics.vectors import Quaternion, add_scaled, compose, norm, normalised
 
 
 @equation
 def _slope(motion: Motion, interval: Interval, fraction: float, gain: float) -> Motion:
     """The state's derivative, with dq/dt = ½ q ⊗ (0, ω) + gain · (1 - |q|²) q."""
     q, momentum = motion
-    rate = divide(momentum, inertia_during(interval, fraction))
+    rate = solve(tensor_during(interval, fraction), momentum)
     pull = gain * (1.0 - (q.w * q.w + q.x * q.x + q.y * q.y + q.z * q.z))
     return Motion(
         compose(q, Quaternion(pull, 0.5 * rate.x, 0.5 * rate.y, 0.5 * rate.z)),
@@ -54,4 +55,4 @@ def baumgarte(motion: Motion, interval: Interval) -> Motion:
     An error in the norm falls by e for each radian that the body turns. A gain that follows the
     spin suits any time scale, and is never stiffer than the motion itself.
     """
-    return _step(motion, interval, 0.5 * norm(divide(motion.momentum, interval.inertia_start)))
+    return _step(motion, interval, 0.5 * norm(solve(tensor_during(interval, 0.0), motion.momentum)))

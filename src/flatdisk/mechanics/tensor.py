@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flatdisk._jit import equation, kernel
-from flatdisk.mechanics.vectors import Floats, Vector, add_scaled, dot, scale
+from flatdisk.mechanics.vectors import Floats, Vector, add_scaled, divide, dot, multiply, scale
 
 _SWEEPS = 6  # of Jacobi's method, which squares the products in each
 
@@ -59,6 +59,18 @@ def inverted(tensor: Tensor) -> Tensor:
 @equation
 def is_diagonal(tensor: Tensor) -> bool:
     return dot(tensor.products, tensor.products) == 0.0
+
+
+@equation
+def times(tensor: Tensor, a: Vector) -> Vector:
+    """As `apply`. Where the products are the constant ZERO, the compiler drops their work."""
+    return multiply(tensor.moments, a) if is_diagonal(tensor) else apply(tensor, a)
+
+
+@equation
+def solve(tensor: Tensor, a: Vector) -> Vector:
+    """The vector that the tensor turns into this one: the rate that has a momentum."""
+    return divide(a, tensor.moments) if is_diagonal(tensor) else apply(inverted(tensor), a)
 
 
 @equation

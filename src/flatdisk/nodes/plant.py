@@ -14,25 +14,34 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
 from flatdisk.errors import InputError
-from flatdisk.mechanics.vectors import multiply
 from flatdisk.nodes import messages
 from flatdisk.nodes.health import WARN
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.process import serve
 from flatdisk.scenario.checks import check_kick
 from flatdisk.simulation.inbox import Inbox
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
 
 _REPEAT = 0.1  # s between repeats of a sample
 _MOST_BEHIND = 1.0  # s of real time that it tries to catch up
 
 
 class PlantNode(LeadNode):
-    sections = ("body.", "duration", "imu.", "lockstep", "plant.", "seed", "servo.", "start.")
+    sections = (
+        "body.",
+        "duration",
+        "imu.",
+        "lockstep",
+        "plant.",
+        "seed",
+        "servo.",
+        "start.",
+        "throw.",
+    )
 
     def __init__(self) -> None:
         super().__init__("plant")
-        self._plant, self._inbox = Plant(self.scenario), Inbox(self.scenario)
+        self._plant, self._inbox = Simulator(self.scenario), Inbox(self.scenario)
         self._stamp_ns: int | None = None
         self._sent = self._due = 0.0  # s, steady clock: the last sample, and the next
         self._late = 0
@@ -65,7 +74,7 @@ class PlantNode(LeadNode):
     def _kick(self, message: Vector3) -> None:
         impulse, truth = messages.vector_of(message), self._plant.truth
         try:
-            check_kick(self.scenario, multiply(truth.inertia, truth.rate), impulse)
+            check_kick(self.scenario, truth.momentum, impulse)
         except InputError as error:
             self.health.flag(WARN, f"a kick was refused: {error}")
         else:
@@ -91,7 +100,7 @@ class PlantNode(LeadNode):
     def _may_step(self, now: float, stamp_ns: int) -> bool:
         """In real time a step is due by the clock, and waits at most a period for its answer."""
         answered, half = self._inbox.answers(stamp_ns), 0.5 * self.scenario.period
-        if self.scenario.lockstep or (self._plant.step == 0 and not answered):
+        if self.scenario.lockstep or (self._plant.steps == 0 and not answered):
             return answered
         return now >= self._due - 0.5 * half and (answered or now - self._sent >= 1.5 * half)
 
@@ -99,23 +108,25 @@ class PlantNode(LeadNode):
         plant, truth = self._plant, self._plant.truth
         self._late += not self._inbox.answers(stamp_ns)
         torque = plant.delivered(self._inbox.torque(stamp_ns))
-        state = truth.time, *truth.attitude, *truth.rate, *truth.inertia
-        self.record((*state, *truth.sliders.position, *torque))
-        if plant.step == self.scenario.steps:
+        self.record(truth.row(torque))
+        if plant.steps == self.scenario.steps:
             self.finished = True
             return
-        plant.advance(self._inbox.take_goals(), torque)
+        plant.step(self._inbox.take_goals(), torque)
         self._due = max(self._due + self.scenario.period, now - _MOST_BEHIND)
         self._stamp_ns = stamp_ns + self.scenario.period_ns
         self._send(self._stamp_ns)
 
     def _send(self, stamp_ns: int) -> None:
-        truth, sample = self._plant.truth, self._plant.imu
+        truth, sample = self._plant.truth, self._plant.sample
         if self.scenario.use_sim_time:
             messages.put_time(self._clock_message.clock, stamp_ns)
             self._clock_publisher.publish(self._clock_message)
-        self._joint_publisher.publish(messages.put_joints(self._joints, stamp_ns, *truth.sliders))
-        self._imu_publisher.publish(messages.put_imu(self._imu, stamp_ns, *sample))
+        messages.put_joints(self._joints, stamp_ns, sample.sliders, truth.sliders.velocity)
+        self._joint_publisher.publish(self._joints)
+        self._imu_publisher.publish(
+            messages.put_imu(self._imu, stamp_ns, sample.gyro, sample.force)
+        )
         self._sent = time.monotonic()
         messages.put_odometry(self._truth, stamp_ns, truth.attitude, truth.rate)
         self._truth_publisher.publish(self._truth)

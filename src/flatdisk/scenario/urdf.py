@@ -18,6 +18,10 @@ def body_arguments(scenario: Scenario) -> dict[str, object]:
     body = scenario.body
     return {
         "frame_inertia": body.frame_inertia,
+        "frame_products": body.frame_products,
+        "mass": body.mass,
+        "centre": body.centre,
+        "tyre_width": scenario.throw.tyre_width,
         "slider_mass": body.slider_mass,
         "stroke": body.stroke,
         "radius": body.radius,

@@ -1,4 +1,4 @@
-"""What a strapped-down IMU reads in free flight."""
+"""What a strapped-down IMU reads."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,9 @@ import numpy as np
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import Block, read
 from flatdisk.control.law import Memory
-from flatdisk.mechanics.body import inertia_at, inverse
+from flatdisk.mechanics.body import rate_of, tensor_at
 from flatdisk.mechanics.dynamics import Motion, momentum_rate
+from flatdisk.mechanics.tensor import solve
 from flatdisk.mechanics.vectors import (
     Vector,
     add,
@@ -16,13 +17,12 @@ from flatdisk.mechanics.vectors import (
     clamp,
     conjugate,
     cross,
-    divide,
     multiply,
     rotate,
     subtract,
 )
 from flatdisk.simulation.noise import ACCELEROMETER, GYRO, normal_vector
-from flatdisk.simulation.world import Drive, ImuModel, Rig, Sliders
+from flatdisk.simulation.world import Contact, Drive, ImuModel, Rig, Sliders
 
 
 class ImuSample(NamedTuple):
@@ -40,16 +40,16 @@ def delay_line(lanes: int, delay_steps: int) -> Memory:
 @equation
 def _true_sample(world: Block, lane: int, imu: ImuModel) -> ImuSample:
     body, sliders = read(world, Rig, lane).body, read(world, Sliders, lane)
-    momentum, inertia = read(world, Motion, lane).momentum, inertia_at(body, sliders.position)
-    rate = multiply(inverse(inertia), momentum)
+    momentum, inertia = read(world, Motion, lane).momentum, tensor_at(body, sliders.position)
+    rate, contact = rate_of(inertia, momentum), read(world, Contact, lane)
     from_y = 4.0 * body.slider_mass * sliders.position.y * sliders.velocity.y
     from_z = 4.0 * body.slider_mass * sliders.position.z * sliders.velocity.z
     growth = multiply(Vector(from_y + from_z, from_z, from_y), rate)
     change = momentum_rate(momentum, rate, read(world, Drive, lane).torque, body.drag)
-    acceleration = divide(subtract(change, growth), inertia)
+    acceleration = solve(inertia, subtract(add(change, contact.torque), growth))
     force = add(cross(acceleration, imu.offset), cross(rate, cross(rate, imu.offset)))
     into_sensor = conjugate(imu.mounting)
-    return ImuSample(rotate(into_sensor, rate), rotate(into_sensor, force))
+    return ImuSample(rotate(into_sensor, rate), rotate(into_sensor, add(force, contact.force)))
 
 
 @equation
@@ -79,7 +79,9 @@ def with_errors(exact: ImuSample, imu: ImuModel, line: Memory, step: int) -> Imu
         shake = normal_vector(imu.seed, ACCELEROMETER, step)
         force = add_scaled(force, imu.accelerometer_noise, shake)
     gyro = Vector(_digitised(gyro.x, imu), _digitised(gyro.y, imu), _digitised(gyro.z, imu))
-    return ImuSample(gyro, force)
+    most = imu.accelerometer_range
+    x, y, z = clamp(force.x, -most, most), clamp(force.y, -most, most), clamp(force.z, -most, most)
+    return ImuSample(gyro, Vector(x, y, z))
 
 
 @kernel

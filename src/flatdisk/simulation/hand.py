@@ -1,0 +1,95 @@
+"""The hand that throws: it holds the wheel still, then swings it evenly up to the release."""
+
+import math
+from typing import NamedTuple
+
+from flatdisk._jit import equation
+from flatdisk.mechanics.vectors import (
+    ZERO,
+    Quaternion,
+    Vector,
+    add_scaled,
+    compose,
+    conjugate,
+    exponential,
+    norm,
+    normalised,
+    scale,
+    vector,
+)
+from flatdisk.scenario.schema import Scenario
+
+GRAVITY = 9.81  # m/s², along world -z
+PICK_UP = 1.0  # s in which the hand turns a wheel that it has fetched, before it holds it still
+
+
+class Hand(NamedTuple):
+    """One throw. The last four are the wheel's state at the release."""
+
+    release_step: float  # 0 where there is no throw, and so no gravity and no floor
+    hold: float  # s
+    swing: float  # s
+    fetched: Vector  # rad, body frame: the turn from the attitude at rest to the one picked up
+    attitude: Quaternion
+    rate: Vector  # rad/s, body frame
+    position: Vector  # m, world frame
+    velocity: Vector  # m/s, world frame
+
+
+class Grip(NamedTuple):
+    """The motion that the hand imposes."""
+
+    attitude: Quaternion
+    rate: Vector  # rad/s, body frame
+    spin_up: Vector  # rad/s², body frame
+    position: Vector  # m, world frame
+    velocity: Vector  # m/s
+    acceleration: Vector  # m/s²
+
+
+@equation
+def grip(hand: Hand, time: float) -> Grip:
+    """The wheel's motion at a time in s since the release, which is 0 or less."""
+    share = max(0.0, 1.0 + time / hand.swing)
+    ahead, push = 0.5 * hand.swing * (share * share - 1.0), 1.0 / hand.swing if share else 0.0
+    attitude = compose(hand.attitude, exponential(scale(ahead, hand.rate)))
+    rate, spin_up = scale(share, hand.rate), scale(push, hand.rate)
+    left = (-time - hand.swing - hand.hold) / PICK_UP
+    if left > 0.0:
+        attitude = compose(attitude, exponential(scale(left**2 * (3.0 - 2.0 * left), hand.fetched)))
+        rate = scale(6.0 * left * (left - 1.0) / PICK_UP, hand.fetched)
+        spin_up = scale((6.0 - 12.0 * left) / PICK_UP**2, hand.fetched)
+    position, velocity = add_scaled(hand.position, ahead, hand.velocity), hand.velocity
+    return Grip(attitude, rate, spin_up, position, scale(share, velocity), scale(push, velocity))
+
+
+def first_throw(scenario: Scenario, momentum: Vector) -> Hand:
+    """The hand starts over the origin. An upright wheel touches down after just the airtime."""
+    throw, period = scenario.throw, scenario.period
+    hold, swing = round(throw.hold / period), max(1, round(throw.swing / period))
+    lead, airtime = 0.5 * swing * period, throw.airtime
+    rise = (scenario.body.radius - throw.height + 0.5 * GRAVITY * airtime**2) / (lead + airtime)
+    velocity = Vector(throw.speed, 0.0, rise)
+    position = add_scaled(Vector(0.0, 0.0, throw.height), lead, velocity)
+    release = release_attitude(momentum), vector(scenario.start.rate), position, velocity
+    return Hand(hold + swing, hold * period, swing * period, ZERO, *release)
+
+
+def next_throw(
+    hand: Hand, attitude: Quaternion, momentum: Vector, step: int, period: float
+) -> Hand:
+    """The same throw of a wheel that is picked up at this step, in this attitude."""
+    steps = int(PICK_UP / period) + round((hand.hold + hand.swing) / period)
+    hand = hand._replace(release_step=step + steps, attitude=release_attitude(momentum))
+    w, *axis = compose(conjugate(grip(hand, -hand.swing).attitude), attitude)
+    sine = math.hypot(*axis)
+    factor = math.copysign(2.0 * math.atan2(sine, abs(w)) / sine, w) if sine else 0.0
+    return hand._replace(fetched=scale(factor, Vector(*axis)))
+
+
+def release_attitude(momentum: Vector) -> Quaternion:
+    """The shortest turn that lays a momentum of the body frame along world y."""
+    along = momentum if norm(momentum) else Vector(1.0, 0.0, 0.0)
+    if along.y < 0.0 and not (along.x or along.z):
+        return Quaternion(0.0, 0.0, 0.0, 1.0)
+    return normalised(Quaternion(norm(along) + along.y, -along.z, 0.0, along.x))
