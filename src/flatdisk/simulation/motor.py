@@ -102,12 +102,11 @@ def _kicked(speed: float, mass: float, pull: float, duty: float, motor: Motor, h
 
 
 @equation
-def _substep(shaft: Shaft, goal: float, speed: float, motor: Motor, load: Load, h: float) -> Shaft:
+def _substep(shaft: Shaft, duty: float, motor: Motor, load: Load, h: float) -> Shaft:
     rotor_mass, slack = motor.rotor_inertia / motor.pinion**2, 0.5 * motor.backlash
     rotor = shaft.rotor + 0.5 * h * shaft.rotor_speed
     slider = shaft.slider + 0.5 * h * shaft.slider_speed
-    wanted = motor.gain * (goal - rotor) + motor.damping * (speed - shaft.rotor_speed)
-    duty = clamp(wanted * (1.0 / motor.pinion), -1.0, 1.0)
+    duty = clamp(duty, -1.0, 1.0)
     if motor.rise_time:
         duty = clamp(duty, shaft.duty - h / motor.rise_time, shaft.duty + h / motor.rise_time)
 
@@ -139,6 +138,18 @@ def drive(
 ) -> Shaft:
     """The state after `duration`, during which the position loop is given this goal."""
     count = substeps(motor, load.mass, duration)
+    h = duration / count
     for _ in range(count):
-        shaft = _substep(shaft, goal, goal_speed, motor, load, duration / count)
+        error = goal - shaft.rotor - 0.5 * h * shaft.rotor_speed
+        duty = motor.gain * error + motor.damping * (goal_speed - shaft.rotor_speed)
+        shaft = _substep(shaft, duty * (1.0 / motor.pinion), motor, load, h)
+    return shaft
+
+
+@equation
+def drive_at_duty(shaft: Shaft, duty: float, motor: Motor, load: Load, duration: float) -> Shaft:
+    """The same without the position loop, for firmware that has its own."""
+    count = substeps(motor, load.mass, duration)
+    for _ in range(count):
+        shaft = _substep(shaft, duty, motor, load, duration / count)
     return shaft
