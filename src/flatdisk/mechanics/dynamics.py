@@ -43,8 +43,14 @@ def inertia_during(interval: Interval, fraction: float) -> Vector:
 
 
 @equation
+def products_of(interval: Interval) -> Vector:
+    """Compiled code leaves out a field that was not given, and knows nothing of its default."""
+    return (interval[5:] + (ZERO,))[0]  # noqa: RUF005
+
+
+@equation
 def tensor_during(interval: Interval, fraction: float) -> Tensor:
-    return Tensor(inertia_during(interval, fraction), interval.products)
+    return Tensor(inertia_during(interval, fraction), products_of(interval))
 
 
 @equation

@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 from flatdisk._jit import equation
 from flatdisk.mechanics.body import rate_of
-from flatdisk.mechanics.dynamics import Interval, Motion, external_torque, tensor_during
+from flatdisk.mechanics.dynamics import (
+    Interval,
+    Motion,
+    external_torque,
+    products_of,
+    tensor_during,
+)
 from flatdisk.mechanics.tensor import Tensor
 from flatdisk.mechanics.vectors import (
     ZERO,
@@ -72,9 +78,9 @@ def _weighted(k1: Vector, k2: Vector, k3: Vector, k4: Vector) -> Vector:
 def _step(motion: Motion, interval: Interval, free: bool) -> Motion:
     h, start = interval.duration, motion.momentum
     middle = tensor_during(interval, 0.5)
-    end = Tensor(interval.inertia_end, interval.products)
+    end = Tensor(interval.inertia_end, products_of(interval))
     k1 = _Slope(
-        rate_of(Tensor(interval.inertia_start, interval.products), start),
+        rate_of(Tensor(interval.inertia_start, products_of(interval)), start),
         external_torque(start, interval.torque, interval.drag),
     )
     k2 = _stage(start, 0.5 * h, k1, middle, interval, free)
