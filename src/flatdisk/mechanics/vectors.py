@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flatdisk._jit import equation
+from flatdisk.errors import InputError
 
 Floats = NDArray[np.float64]
 
@@ -32,6 +33,17 @@ IDENTITY = Quaternion(1.0, 0.0, 0.0, 0.0)
 def vector(values: Iterable[float]) -> Vector:
     """A Vector of plain floats from any three numbers."""
     return Vector(*map(float, values))
+
+
+def numbers(name: str, values: Iterable[float], count: int) -> list[float]:
+    """An argument of a user's as so many floats, or an InputError that names it."""
+    try:
+        found = [] if isinstance(values, str) else list(map(float, values))
+    except (TypeError, ValueError):
+        found = []
+    if len(found) != count:
+        raise InputError(f"{name} must be {count} numbers, not {values!r}")
+    return found
 
 
 @equation

@@ -6,6 +6,9 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from flatdisk.control.plugins import law_argument
+from flatdisk.recording.runs import as_text
+
 
 class Row(NamedTuple):
     """How one run began and how it went. A figure that does not exist is None."""
@@ -25,26 +28,34 @@ class Row(NamedTuple):
     success: int  # 1 or 0
     failure: str  # why the run could not be flown as asked, or ""
     parameters: Mapping[str, Any]  # the others that were swept or drawn, by dotted name
+    landing_wobble: float | None = None  # degrees from the axle, just before the touch-down
+    landing_lean: float | None = None  # degrees from upright, likewise
+    off_line: float | None = None  # m to the side at the end, if the engine has a floor to roll on
 
 
 FORMAT = 1
 """Raised when a column goes or changes its meaning. The reader keeps every older format."""
-COLUMNS = (*Row._fields[:-1], "format")
+_OWN = Row._fields.index("parameters")
+COLUMNS = (*Row._fields[:_OWN], "format")
+LANDING = Row._fields[_OWN + 1 :]
+"""The columns that follow those, in a campaign of throws."""
 IN_COLUMNS = ("control.law", "control.axis", "start.rate", "seed")
 """The parameters that every row has under a shorter name."""
 
 
-def header(parameters: Mapping[str, Any]) -> str:
+def header(parameters: Mapping[str, Any], thrown: bool = False) -> str:
     """The first line, for rows with parameters like these. A vector has a column a number."""
-    names = list(COLUMNS)
+    names = [*COLUMNS, *LANDING * thrown]
     for name, value in parameters.items():
         names += [f"{name}[{i}]" for i in range(len(value))] if isinstance(value, tuple) else [name]
     return _lines([names])
 
 
-def row_lines(rows: Iterable[Row]) -> str:
+def row_lines(rows: Iterable[Row], thrown: bool = False) -> str:
     """At full precision, and never more than one line a row."""
-    return _lines((*row[:-1], FORMAT, *_cells(row.parameters)) for row in rows)
+    return _lines(
+        (*row[:_OWN], FORMAT, *row[_OWN + 1 :] * thrown, *_cells(row.parameters)) for row in rows
+    )
 
 
 def _cells(parameters: Mapping[str, Any]) -> list[Any]:
@@ -53,7 +64,8 @@ def _cells(parameters: Mapping[str, Any]) -> list[Any]:
 
 def _lines(rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    safe = ([as_text(cell) if type(cell) is str else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(safe)
     return text.getvalue()
 
 
@@ -65,7 +77,7 @@ def as_typed(value: Any) -> str:
 def replay_command(row: Row, source: str, changes: Mapping[str, Any] | None = None) -> str:
     """The shell command that flies a row again, if the campaign was of `source` with `changes`."""
     words = ["flatdisk", "simulate", f"./{source}" if source.startswith("-") else source]
-    words += ["--law", row.law, f"--axis={row.axis}", "--seed", str(row.seed)]
+    words += ["--law", law_argument(row.law), f"--axis={row.axis}", "--seed", str(row.seed)]
     if row.wx0 is not None:
         words += ["--rate", str(row.wx0), str(row.wy0), str(row.wz0)]
     for name, value in {**(changes or {}), **row.parameters}.items():

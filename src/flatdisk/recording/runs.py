@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -106,6 +107,11 @@ def save_scenario_beside(run_file: Path, scenario: Scenario) -> None:
         scenario_beside(run_file).write_text(scenario_text(scenario), encoding="utf-8")
 
 
+def as_text(cell: str) -> str:
+    """A spreadsheet would take +x for a formula. It leaves '+x alone, and our readers know it."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
 def write_rows(file: TextIO, run: Run) -> None:
     """Append a run's rows, at full precision, to a file that has the HEADER."""
     for text in _blocks(run):
@@ -117,11 +123,12 @@ def _blocks(run: Run) -> Iterator[str]:
     before = np.column_stack([run.time, run.attitude, run.rate, run.inertia])
     after = np.column_stack([run.angle_deg, run.sliders, run.torque, run.products, run.position])
     last = run.contact, run.status
+    cell = cache(as_text)
     for start in range(0, len(before), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
         columns = (column[part].tolist() for column in (before, run.mode, run.axis, after, *last))
         yield "".join(
-            f"{','.join(map(repr, state))},{mode},{axis},{','.join(map(repr, more))},"
+            f"{','.join(map(repr, state))},{cell(mode)},{cell(axis)},{','.join(map(repr, more))},"
             f"{contact:.0f},{status}\n"
             for state, mode, axis, more, contact, status in zip(*columns, strict=True)
         )

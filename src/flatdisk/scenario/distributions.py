@@ -19,6 +19,12 @@ _FORMS = (
     "uniform(LOW, HIGH), loguniform(LOW, HIGH), normal(MEAN, SD), choice(A, B, ...), "
     "direction, direction(LOW, HIGH) or fixed"
 )
+_SPECIAL = {
+    "momentum": ("start.rate", "LOW, HIGH"),
+    "thrown": ("start.rate", "SLOWEST, FASTEST, LEAST_DEG, MOST_DEG"),
+    "crooked": ("body.frame_inertia", "SIZE, THICKNESS, OVALITY, TILT_DEG"),
+}
+"""Draws that belong to one parameter, and their arguments. `campaign/starts.py` makes them."""
 _QUANTILES: dict[str, Callable[[float, float, float], float]] = {
     "uniform": lambda share, low, high: low + share * (high - low),
     "loguniform": lambda share, low, high: low * math.exp(share * math.log(high / low)),
@@ -75,11 +81,13 @@ def directions(shares: Floats) -> Floats:
     return np.column_stack([height, radius * np.cos(longitude), radius * np.sin(longitude)])
 
 
-def parse_distribution(text: str, nominal: Any) -> Distribution:
+def parse_distribution(text: str, nominal: Any, name: str = "") -> Distribution:
     """Read a text such as `times uniform(0.9, 1.1)`, for a parameter whose value is `nominal`."""
     found = _CALL.fullmatch(text.strip())
     operation, kind, inside = found.groups("") if found else ("", "", "")
     operation, kind, items = operation.lower(), kind.lower(), _split(inside)
+    if kind in _SPECIAL:
+        return Distribution(kind, _special_arguments(kind, operation, items, name), "", nominal)
     counts = {"fixed": (0,), "direction": (0, 2), "choice": range(1, MAX_VALUES + 1)}
     if len(items) not in counts.get(kind, (2,) if kind in _QUANTILES else ()):
         raise InputError(f"write one of {_FORMS}")
@@ -96,6 +104,24 @@ def parse_distribution(text: str, nominal: Any) -> Distribution:
     if arguments and kind != "choice":
         _check_bounds(kind, *map(np.array, arguments))
     return Distribution(kind, arguments, operation, nominal)
+
+
+def _special_arguments(kind: str, operation: str, items: list[str], name: str) -> tuple[float, ...]:
+    owner, form = _SPECIAL[kind]
+    if name != owner:
+        raise InputError(f"{kind} is a draw of {owner} alone")
+    if operation or len(items) != form.count(",") + 1:
+        raise InputError(f"write {kind}({form})")
+    arguments = tuple(_numbers(item, 0) for item in items)
+    if not all(0.0 <= number < math.inf for number in arguments):
+        raise InputError(f"the numbers of {kind} must be finite, and not negative")
+    if kind != "crooked":
+        _check_bounds(kind, np.array(arguments[::2]), np.array(arguments[1::2]))
+    elif max(arguments[:3]) >= 1.0:
+        raise InputError("SIZE, THICKNESS and OVALITY are shares, below 1")
+    if len(arguments) == 4 and arguments[3] > 90.0:
+        raise InputError("the angle can be 90 degrees at the most")
+    return arguments
 
 
 def parse_sweep(text: str) -> list[Any]:

@@ -15,7 +15,7 @@ class Inbox:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._body, self._limits = settings.true_body(scenario), settings.limits(scenario)
+        self._body, self._limits = settings.told_body(scenario), settings.limits(scenario)
         self._given = self._wanted = Pair(self._body.rest, self._body.rest)
         self._torque = ZERO
         self._goals_ns = self._torque_ns = -1

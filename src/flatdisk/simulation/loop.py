@@ -13,16 +13,13 @@ import numba
 import numpy as np
 from numba import types
 
-from flatdisk._jit import equation, kernel
+from flatdisk._jit import kernel
 from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
 from flatdisk.control.lyapunov import LyapunovLaw
 from flatdisk.control.status import HOLDING, RUNNING, STATUS_MEMORY, assess
 from flatdisk.estimation.motion import motion_memory
-from flatdisk.mechanics.body import inertia_at
-from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.vectors import divide
 from flatdisk.recording.runs import NUMBERS
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import control_settings, flight_model, scenario_law, told_delay
@@ -36,7 +33,8 @@ from flatdisk.simulation.stages import (
     choose_observer,
     hold_out_of_flight,
 )
-from flatdisk.simulation.world import Drive, Rig, Sliders, is_plain, place, world_block
+from flatdisk.simulation.truth import record_row
+from flatdisk.simulation.world import engine_make_up, is_plain, place, world_block
 
 MODE, SIGN, FINDING, LOG_COLUMNS = range(NUMBERS, NUMBERS + 4)  # after those of Run.from_table
 _NO_LOG = np.zeros((0, LOG_COLUMNS))
@@ -44,10 +42,9 @@ _NO_LOG = np.zeros((0, LOG_COLUMNS))
 
 def shared_make_up(scenario: Scenario) -> Hashable:
     """What the runs of one loop must have in common: law, period, estimator and engine."""
-    control, plant = scenario.control, scenario.plant
+    control = scenario.control
     law = control.law, control.objectives.get(control.law)
-    engine = plant.engine, plant.integrator, plant.substeps
-    return law, scenario.period_ns, scenario.estimator.filtered, engine
+    return law, scenario.period_ns, scenario.estimator.filtered, engine_make_up(scenario)
 
 
 class ClosedLoop:
@@ -112,19 +109,6 @@ def _compiled_fly() -> Callable[..., None]:
     return compiled
 
 
-@equation
-def _record(world: Block, control: Block, time: float, row: Memory) -> None:
-    motion, sliders = read(world, Motion, 0), read(world, Sliders, 0).position
-    inertia = inertia_at(read(world, Rig, 0).body, sliders)
-    row[0] = time
-    row[1], row[2], row[3], row[4] = motion.attitude
-    row[5], row[6], row[7] = divide(motion.momentum, inertia)
-    row[8], row[9], row[10] = inertia
-    row[11], row[12] = sliders
-    row[13], row[14], row[15] = read(world, Drive, 0).torque
-    row[MODE], row[SIGN] = read(control, Command, 0).mode, sum(read(control, Settings, 0).axis)
-
-
 @kernel
 def _fly(
     observe: Observer,
@@ -155,7 +139,9 @@ def _fly(
         actuate_and_score(world, control, scores, count, plain)
         if len(log):
             row = log[step - first]
-            _record(world, control, tick.time, row)
+            record_row(world, tick.time, row)
+            row[MODE] = read(control, Command, 0).mode
+            row[SIGN] = sum(read(control, Settings, 0).axis)
             row[FINDING] = HOLDING if holding else finding
             if holding:
                 for index in range(status.size):

@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, Lanes, new_block, read, write
-from flatdisk.control.axes import AXES
 from flatdisk.control.law import Command
-from flatdisk.mechanics.body import Pair, tensor_at
+from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.tensor import is_diagonal, target_axis
-from flatdisk.mechanics.vectors import Vector, dot, vector
+from flatdisk.mechanics.vectors import Vector, dot
 from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.summary import SETTLED_WITHIN_DEG
-from flatdisk.simulation.truth import judged_state
-from flatdisk.simulation.world import Rig
+from flatdisk.simulation.truth import judged_state, true_tensor
+from flatdisk.simulation.world import Sliders, TouchDown
 
 
 class Cones(NamedTuple):
@@ -49,8 +48,6 @@ def set_cones(scores: Block, lanes: Lanes, scenario: Scenario) -> None:
     """Each cone is given by the squared cosine of its half angle."""
     angles = SETTLED_WITHIN_DEG, scenario.campaign.within_deg
     write(scores, lanes, Cones(*(math.cos(math.radians(angle)) ** 2 for angle in angles)))
-    axis = vector(AXES[scenario.control.axis])
-    write(scores, lanes, Target(axis, axis, Pair(math.nan, math.nan)))
 
 
 @equation
@@ -76,23 +73,24 @@ def next_faults(faults: Faults, command: Command) -> Faults:
 
 
 @equation
-def principal_target(world: Block, scores: Block, lane: int, sliders: Pair) -> Vector:
-    """The target of a lane. It is dear to find, so it is kept while the sliders rest."""
-    target, tensor = read(scores, Target, lane), tensor_at(read(world, Rig, lane).body, sliders)
-    if not is_diagonal(tensor) and (sliders.y != target.sliders.y or sliders.z != target.sliders.z):
-        target = Target(target.axis, target_axis(tensor, target.axis), sliders)
+def aim(world: Block, scores: Block, lane: int, axis: Vector) -> Target:
+    """A principal axis is dear to find, so it is kept while the sliders rest, and after landing."""
+    target, sliders = read(scores, Target, lane), read(world, Sliders, lane).position
+    moved = sliders.y != target.sliders.y or sliders.z != target.sliders.z
+    if (moved or dot(axis, target.axis) != 1.0) and not read(world, TouchDown, lane).step:
+        tensor = true_tensor(world, lane, False)
+        target = Target(axis, axis if is_diagonal(tensor) else target_axis(tensor, axis), sliders)
         write(scores, lane, target)
-    return target.principal
+    return target
 
 
 @equation
-def score(world: Block, scores: Block, lane: int, command: Command, plain: bool) -> None:
-    """Note the present state of a lane, and the law's answer to it."""
+def score(world: Block, scores: Block, lane: int, axis: Vector, plain: bool) -> None:
+    """Note the present state of a lane. A throw is judged as it was before its touch-down."""
     if plain:
-        momentum, axis = read(world, Motion, lane).momentum, read(scores, Target, lane).axis
+        momentum = read(world, Motion, lane).momentum
     else:
-        motion, sliders = judged_state(world, lane)
-        momentum, axis = motion.momentum, principal_target(world, scores, lane, sliders)
+        momentum = judged_state(world, lane)[0].momentum
+        axis = aim(world, scores, lane, axis).principal
     stays, cones = read(scores, Stays, lane), read(scores, Cones, lane)
     write(scores, lane, next_stays(stays, momentum, axis, cones))
-    write(scores, lane, next_faults(read(scores, Faults, lane), command))

@@ -12,7 +12,7 @@ from flatdisk.errors import InputError
 from flatdisk.mechanics.body import Pair, tensor_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.tensor import apply
-from flatdisk.mechanics.vectors import ZERO, Vector, add
+from flatdisk.mechanics.vectors import ZERO, Vector, add, numbers
 from flatdisk.recording.runs import GROUND
 from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.engine import choose_engine
@@ -68,7 +68,7 @@ class Simulator:
 
         Goals that are not finite leave the last ones in force, and such a torque is none.
         """
-        wanted = Pair(*_numbers(goals, 2, "goals"))
+        wanted = Pair(*numbers("goals", goals, 2))
         if not math.isfinite(wanted.y + wanted.z):
             wanted = read(self._world, Drive, 0).goals
         write(self._world, 0, Drive(wanted, self.delivered(torque)))
@@ -78,13 +78,13 @@ class Simulator:
 
     def delivered(self, torque: Iterable[float]) -> Vector:
         """The torque that the actuator gives when asked for this one."""
-        asked = Vector(*_numbers(torque, 3, "a torque"))
+        asked = Vector(*numbers("torque", torque, 3))
         return limited_torque(asked, self.scenario.control.max_torque)
 
     def kick(self, impulse: Iterable[float]) -> None:
         """Add an angular impulse in the body frame, N·m·s. It shows at the next step."""
         attitude, momentum = read(self._world, Motion, 0)
-        impulse = Vector(*_numbers(impulse, 3, "an impulse"))
+        impulse = Vector(*numbers("impulse", impulse, 3))
         write(self._world, 0, Motion(attitude, add(momentum, impulse)))
 
     @property
@@ -116,13 +116,3 @@ def _observe(
 ) -> tuple[Truth, Vector, Vector, Pair]:
     gyro, force = read_imu(world, line, 0, step)
     return read_truth(world, 0, time), gyro, force, measured_sliders(world, 0, False)
-
-
-def _numbers(values: Iterable[float], count: int, name: str) -> list[float]:
-    try:
-        numbers = list(map(float, values))
-    except (TypeError, ValueError):
-        numbers = []
-    if len(numbers) != count:
-        raise InputError(f"{name} must be {count} numbers, not {values!r}")
-    return numbers

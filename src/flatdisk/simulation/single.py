@@ -13,7 +13,7 @@ from flatdisk.control.status import FINDINGS, HOLDING
 from flatdisk.errors import InputError, RunError
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import vector
-from flatdisk.recording.runs import Run
+from flatdisk.recording.runs import GROUND, NUMBERS, Run
 from flatdisk.scenario.checks import check_length
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import control_settings, scenario_law
@@ -62,6 +62,10 @@ def flown(
                 f"the simulation diverged before {part[-1, 0]:g} s: "
                 "choose a higher plant.substeps or another plant.integrator"
             )
+        landed = np.flatnonzero(part[:, NUMBERS - 1] == GROUND)
+        if landed.size and scenario.plant.engine == "builtin":  # which takes a throw no further
+            log = log[: start + landed[0] + 1]
+            break
     state, reason = FINDINGS[int(log[-1, FINDING])]
     if loop.failures:
         (warn or _python_warning)(f"{loop.failures[0]}, so it was replaced by hold")

@@ -1,24 +1,24 @@
 """The stages of the compiled loop that stand for the three parts of a pilot."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from flatdisk._jit import equation, kernel, specialised_kernel
 from flatdisk._jit.lanes import Block, read, write
-from flatdisk.control.law import Command, Memory, Sensed, Settings, Supervised
+from flatdisk.control.law import Command, Limits, Memory, Sensed, Settings, Supervised
 from flatdisk.control.situation import nearer_end, uncertainty, with_frame
 from flatdisk.control.sliders import limited_torque, next_goals
 from flatdisk.estimation.flight import FLYING
 from flatdisk.estimation.motion import frame_and_deviation, motion_update
-from flatdisk.mechanics.body import inertia_at, inverse
-from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.vectors import ZERO, multiply
+from flatdisk.mechanics.vectors import ZERO
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.sections.machine import ImuSection
 from flatdisk.simulation.imu import read_imu
-from flatdisk.simulation.scores import Cones, Faults, Stays, next_faults, next_stays
-from flatdisk.simulation.world import Drive, Rig, Sliders, read_rig
+from flatdisk.simulation.scores import Faults, next_faults, score
+from flatdisk.simulation.truth import measured_sliders, true_rate
+from flatdisk.simulation.world import Drive, make_up
 
 _HOLDING = Command(0.0, 0.0, ZERO, -1.0)  # that mode stands for the supervisor's `hold`
 
@@ -43,7 +43,8 @@ def choose_observer(scenarios: Sequence[Scenario]) -> Observer:
 
 def _senses_the_truth(scenario: Scenario) -> bool:
     supervised = scenario.control.require_flight or scenario.control.either_sign
-    return scenario.imu == ImuSection() and not (supervised or any(scenario.told.mounting_error))
+    ideal = scenario.imu == ImuSection() and not any(scenario.told.mounting_error)
+    return ideal and not (supervised or any(make_up(scenario)))
 
 
 @kernel
@@ -57,9 +58,7 @@ def _observe_ideal(
     tick: Tick,
 ) -> int:
     for lane in range(count):
-        sliders = read(world, Sliders, lane).position
-        inertia = inertia_at(read(world, Rig, lane).body, sliders)
-        rate = multiply(inverse(inertia), read(world, Motion, lane).momentum)
+        rate, sliders = true_rate(world, lane, True), measured_sliders(world, lane, True)
         write(control, lane, Sensed(tick.time, rate, sliders, 0.0))
     return 0
 
@@ -80,7 +79,7 @@ def _observe_through_imu(filtered: bool) -> Observer:
         holding = 0
         for lane in range(count):
             gyro, force = read_imu(world, lines, lane, tick.step)
-            sliders, settings = read(world, Sliders, lane).position, read(control, Settings, lane)
+            sliders, settings = measured_sliders(world, lane, False), read(control, Settings, lane)
             dt, kept = settings.period if tick.step else 0.0, filters[lane]
             rate, contact = estimate_motion(control, lane, dt, gyro, force, sliders, kept)
             if settings.supervision.require_flight and contact != FLYING:
@@ -125,15 +124,12 @@ def _actuate_and_score(
     world: Block, control: Block, scores: Block, count: int, plain: bool
 ) -> None:
     for lane in range(count):
-        rig, command = read_rig(world, lane, plain), read(control, Command, lane)
-        measured = read(world, Sliders, lane).position
+        told, command = read(control, Settings, lane), read(control, Command, lane)
+        limits = Limits(told.limits.inertia_rate, math.inf, math.inf, 0.0) if plain else told.limits
+        measured = measured_sliders(world, lane, plain)
         goals = measured if plain else read(world, Drive, lane).goals
-        told = read(control, Settings, lane).body
-        goals = next_goals(goals, measured, command, told, rig.limits, rig.period)
-        torque = ZERO if plain else limited_torque(command.torque, rig.limits.torque)
+        goals = next_goals(goals, measured, command, told.body, limits, told.period)
+        torque = ZERO if plain else limited_torque(command.torque, limits.torque)
         write(world, lane, Drive(goals, torque))
-
-        momentum, axis = read(world, Motion, lane).momentum, read(control, Settings, lane).axis
-        stays, cones = read(scores, Stays, lane), read(scores, Cones, lane)
-        write(scores, lane, next_stays(stays, momentum, axis, cones))
+        score(world, scores, lane, told.axis, plain)
         write(scores, lane, next_faults(read(scores, Faults, lane), command))

@@ -37,7 +37,7 @@ class Truth(NamedTuple):
 
 @equation
 def true_tensor(world: Block, lane: int, plain: bool) -> Tensor:
-    """`plain` is a constant that may be true only if `is_plain` holds. It makes SIMD code fast."""
+    """`plain` is a constant, true only if nothing in `MakeUp` is. It keeps SIMD code fast."""
     body = read(world, Rig, lane).body
     moments = inertia_at(body, read(world, Sliders, lane).position)
     return Tensor(moments, ZERO if plain else body.frame_products)

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, Lanes, new_block, read, read_all, write
-from flatdisk.control.law import Limits
-from flatdisk.estimation.rates import FlightModel
 from flatdisk.mechanics.body import Body, Pair, rest_tensor, tensor_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.tensor import apply, times
@@ -74,11 +72,16 @@ class TouchDown(NamedTuple):
     sliders: Pair
 
 
+class Profile(NamedTuple):
+    slider_speed: float  # m/s
+    slider_acceleration: float  # m/s²
+
+
 class Rig(NamedTuple):
     """The true machine."""
 
     body: Body
-    limits: Limits
+    limits: Profile
     period: float  # s
     frequency: float  # 1/s, which spares each step a division
     kick: Vector  # N·m·s, body frame
@@ -135,13 +138,13 @@ def is_plain(scenario: Scenario) -> bool:
 def read_rig(world: Block, lane: int, plain: bool) -> Rig:
     """SIMD code computes both sides of a branch. Constants let the compiler drop the idle one."""
     rig = read(world, Rig, lane)
-    limits = Limits(rig.limits.inertia_rate, math.inf, math.inf, 0.0) if plain else rig.limits
+    limits = Profile(math.inf, math.inf) if plain else rig.limits
     return Rig(rig.body, limits, rig.period, rig.frequency, rig.kick, rig.kick_step)
 
 
 def world_block() -> Block:
     state = Motion, Sliders, Servos, Drive, Path, Contact, TouchDown
-    return new_block(*state, Rig, Motor, Tyre, Hand, ImuModel, FlightModel)
+    return new_block(*state, Rig, Motor, Tyre, Hand, ImuModel)
 
 
 def place(world: Block, lanes: Lanes, scenario: Scenario) -> None:
@@ -149,7 +152,8 @@ def place(world: Block, lanes: Lanes, scenario: Scenario) -> None:
     body, imu, plant = settings.true_body(scenario), scenario.imu, scenario.plant
     rest = Sliders(Pair(body.rest, body.rest), Pair(0.0, 0.0))
     kick_step = max(1, round(plant.kick_time / scenario.period))
-    limits, period = settings.limits(scenario), scenario.period
+    limits = Profile(scenario.servo.max_speed, scenario.servo.max_acceleration)
+    period = scenario.period
     momentum = times(rest_tensor(body), vector(scenario.start.rate))
     hub = subtract(ZERO, vector(scenario.body.centre))
     for value in (
@@ -169,7 +173,6 @@ def place(world: Block, lanes: Lanes, scenario: Scenario) -> None:
             settings.mounting(scenario),
             scenario.seed,
         ),
-        settings.flight_model(scenario),
     ):
         write(world, lanes, value)
     if scenario.servo.motor.enabled:

@@ -5,13 +5,16 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from flatdisk._jit.lanes import LANES
+from flatdisk._jit.lanes import LANES, read_all
 from flatdisk.recording.campaign_rows import Row
+from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.campaign.draws import Trial, draw_trials
 from flatdisk.simulation.campaign.judge import failed_row, judged_rows
 from flatdisk.simulation.campaign.plan import Campaign
 from flatdisk.simulation.loop import ClosedLoop, shared_make_up
-from flatdisk.simulation.world import relaunch
+from flatdisk.simulation.world import TouchDown, relaunch
+
+_STEPS_AT_ONCE = 32
 
 
 def fly_rows(campaign: Campaign, numbers: range) -> list[Row]:
@@ -50,10 +53,18 @@ def _fly(trials: Sequence[Trial]) -> list[Row]:
     scenarios = [trial.variant.scenario for trial in trials]
     loop = ClosedLoop(scenarios, attitude=False)
     relaunch(loop.world, np.array([t.rate for t in trials]), np.array([t.seed for t in trials]))
-    loop.run(scenarios[0].steps)
+    _run(loop, scenarios[0])
     if loop.failures:
         raise RuntimeError(loop.failures[0])
     return judged_rows(trials, loop)
+
+
+def _run(loop: ClosedLoop, scenario: Scenario) -> None:
+    """To the end, or until the built-in engine has brought every throw to its touch-down."""
+    stops = scenario.throw.airtime and scenario.plant.engine == "builtin"
+    landed = read_all(loop.world, TouchDown, loop.count).step
+    while loop.step < scenario.steps and not (stops and landed.all()):
+        loop.run(min(scenario.steps - loop.step, _STEPS_AT_ONCE if stops else scenario.steps))
 
 
 def load_machine_code(campaign: Campaign) -> None:

@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 
 from flatdisk.control.objectives import OBJECTIVES
 from flatdisk.errors import InputError
-from flatdisk.mechanics.body import rest_inertia
-from flatdisk.mechanics.vectors import Floats
+from flatdisk.mechanics.body import rest_tensor
+from flatdisk.mechanics.tensor import Tensor
+from flatdisk.mechanics.vectors import Floats, Vector
 from flatdisk.recording.campaign_rows import IN_COLUMNS
 from flatdisk.scenario.checks import check_length
-from flatdisk.scenario.distributions import directions
 from flatdisk.scenario.loading import resolve
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import true_body
 from flatdisk.simulation.campaign.plan import Case
+from flatdisk.simulation.campaign.starts import SHARES, SPINS, Spins, crooked_frames
 from flatdisk.simulation.noise import mix
 
 _WITHOUT_TARGET = (*OBJECTIVES, "combination")  # the slides' laws
@@ -46,34 +47,37 @@ class Trial(NamedTuple):
 
 def draw_trials(case: Case, runs: Sequence[int]) -> list[Trial]:
     """Checking a scenario costs more than flying it, so runs with equal draws share one."""
-    seed, draws, headings = case.scenario.seed, dict(case.draws), None
+    seed, start = case.scenario.seed, None
     columns: dict[str, Iterable[Any]] = {}
-    if "start.rate" in draws and draws["start.rate"].kind == "direction":
-        turn, shares = draws.pop("start.rate"), uniform_shares(seed, "start.rate", runs)
-        headings = directions(shares)
-        columns["start.rate"] = map(tuple, np.outer(turn.stretches(shares), turn.nominal).tolist())
-    for name, distribution in draws.items():
-        columns[name] = distribution.values(uniform_shares(seed, name, runs))
+    for name, distribution in case.draws.items():
+        shares = uniform_shares(seed, name, runs, SHARES)
+        if distribution.kind == "crooked":
+            columns |= crooked_frames(case.scenario, distribution, shares)
+        elif name == "start.rate" and distribution.kind in SPINS:
+            start = Spins(case.scenario, distribution, shares)
+            columns[name] = map(tuple, start.stand_ins.tolist())
+        else:
+            columns[name] = distribution.values(shares)
     drawn = list(zip(*columns.values(), strict=True)) if columns else [()] * len(runs)
     numbers = {values: number for number, values in enumerate(dict.fromkeys(drawn))}
     variants = [_variant(case, dict(zip(columns, values, strict=True))) for values in numbers]
     which = [numbers[values] for values in drawn]
     rates = np.array([v.drawn.get("start.rate", v.scenario.start.rate) for v in variants])[which]
-    if headings is not None:
-        inertia = np.array([rest_inertia(true_body(v.scenario)) for v in variants])[which]
-        rates = np.sqrt(np.square(inertia * rates).sum(axis=1, keepdims=True)) * headings / inertia
-    seeds = (_bits(seed, "seed", runs)[:, 0] >> np.uint64(64 - _SEED_BITS)).tolist()
+    if start:
+        tensors = np.array([rest_tensor(true_body(v.scenario)) for v in variants])[which]
+        rates = start.rates(Tensor(Vector(*tensors[:, 0].T), Vector(*tensors[:, 1].T)))
+    seeds = (_bits(seed, "seed", runs, 1)[:, 0] >> np.uint64(64 - _SEED_BITS)).tolist()
     return list(map(Trial, runs, [variants[number] for number in which], rates.tolist(), seeds))
 
 
-def uniform_shares(seed: int, name: str, runs: Sequence[int]) -> Floats:
-    """Three numbers in (0, 1) for each run, from the stream that has this name."""
-    return ((_bits(seed, name, runs) >> np.uint64(12)).astype(np.float64) + 0.5) * 2.0**-52
+def uniform_shares(seed: int, name: str, runs: Sequence[int], count: int = 3) -> Floats:
+    """Some numbers in (0, 1) for each run, from the stream that has this name."""
+    return ((_bits(seed, name, runs, count) >> np.uint64(12)).astype(np.float64) + 0.5) * 2.0**-52
 
 
-def _bits(seed: int, name: str, runs: Sequence[int]) -> NDArray[np.uint64]:
+def _bits(seed: int, name: str, runs: Sequence[int], count: int) -> NDArray[np.uint64]:
     state: Any = np.zeros((1, 1), np.uint64)
-    for value in (seed, zlib.crc32(name.encode()), np.reshape(runs, (-1, 1)), [0, 1, 2]):
+    for value in (seed, zlib.crc32(name.encode()), np.reshape(runs, (-1, 1)), range(count)):
         state = mix(state, np.array(value, np.uint64, ndmin=2))  # type: ignore[arg-type]
     bits: NDArray[np.uint64] = state
     return bits

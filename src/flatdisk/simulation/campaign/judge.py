@@ -5,40 +5,66 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flatdisk._jit.lanes import read_all
+from flatdisk._jit import kernel
+from flatdisk._jit.lanes import Block, read, read_all
 from flatdisk.control.law import Settings
-from flatdisk.mechanics.body import inertia_at
-from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.vectors import cross, divide, dot
+from flatdisk.mechanics.body import tensor_at
+from flatdisk.mechanics.tensor import solve
+from flatdisk.mechanics.vectors import Floats, cross, dot, norm
 from flatdisk.recording.campaign_rows import Row
 from flatdisk.simulation.campaign.draws import Trial
+from flatdisk.simulation.landings import lean_deg
 from flatdisk.simulation.loop import ClosedLoop
-from flatdisk.simulation.scores import Cones, Faults, Stays, next_stays
-from flatdisk.simulation.world import Rig, Sliders
+from flatdisk.simulation.scores import Faults, Stays, Target, score
+from flatdisk.simulation.truth import judged_state
+from flatdisk.simulation.world import Path, Rig, TouchDown
 
 
 def judged_rows(trials: Sequence[Trial], loop: ClosedLoop) -> list[Row]:
-    """The loop scores each state as it leaves it, so the last one is scored here."""
-    count, period_ns = loop.count, trials[0].variant.scenario.period_ns
-    momentum = read_all(loop.world, Motion, count).momentum
-    axis = read_all(loop.control, Settings, count).axis
-    body, sliders = read_all(loop.world, Rig, count).body, read_all(loop.world, Sliders, count)
-    stays, cones = read_all(loop.scores, Stays, count), read_all(loop.scores, Cones, count)
-    with np.errstate(all="ignore"):  # a run that diverged is told by its speed
-        stays = next_stays(stays, momentum, axis, cones)
-        along, across = dot(momentum, axis), np.linalg.norm(cross(momentum, axis), axis=0)
-        speed = np.linalg.norm(divide(momentum, inertia_at(body, sliders.position)), axis=0)
+    count, first = loop.count, trials[0].variant.scenario
+    along, across, speed = ends = np.empty((3, count))
+    _measure(loop.world, loop.control, loop.scores, ends)
     flipped = np.logical_and(along < 0.0, [trial.variant.either_end for trial in trials])
-    angle = np.degrees(np.arctan2(across, np.where(flipped, -along, along)))
+    sign = np.where(flipped, -1.0, 1.0)
+    angle = np.degrees(np.arctan2(across, sign * along))
+    sign *= sum(read_all(loop.scores, Target, count).axis)
+    stays = read_all(loop.scores, Stays, count)
     steps = np.where(flipped, stays.opposite, stays.target)
-    times = np.where(steps > 0, (loop.step + 1 - steps) * period_ns / 1e9, np.nan)
+    times = np.where(steps > 0, (loop.step + 1 - steps) * first.period_ns / 1e9, np.nan)
     faults = read_all(loop.scores, Faults, count).not_finite
-    return list(map(_row, trials, *np.vstack([flipped, faults, speed, angle, times]).tolist()))
+    rows = list(map(_row, trials, *np.vstack([sign, faults, speed, angle, times]).tolist()))
+    for lane in np.flatnonzero(read_all(loop.world, TouchDown, count).step).tolist():
+        rows[lane] = _with_landing(rows[lane], loop.world, lane, first.plant.engine != "builtin")
+    return rows
+
+
+@kernel
+def _measure(world: Block, control: Block, scores: Block, ends: Floats) -> None:
+    """The loop scores each state as it leaves it, so the last one is scored here.
+
+    `ends` gets the momentum along the target and across it, and the speed.
+    """
+    for lane in range(ends.shape[1]):
+        score(world, scores, lane, read(control, Settings, lane).axis, False)
+        (_, momentum), sliders = judged_state(world, lane)
+        axis = read(scores, Target, lane).principal
+        ends[0, lane], ends[1, lane] = dot(momentum, axis), norm(cross(momentum, axis))
+        ends[2, lane] = norm(solve(tensor_at(read(world, Rig, lane).body, sliders), momentum))
+
+
+def _with_landing(row: Row, world: Block, lane: int, rolls: bool) -> Row:
+    if row.final_angle is None:
+        return row
+    return row._replace(
+        landing_wobble=min(row.final_angle, 180.0 - row.final_angle),
+        landing_lean=lean_deg(read(world, TouchDown, lane).motion.attitude),
+        off_line=abs(read(world, Path, lane).position.y) if rolls else None,
+    )
 
 
 def _row(
     trial: Trial,
-    flipped: float,
+    sign: float,
     faults: float,
     speed: float,
     angle: float,
@@ -53,7 +79,7 @@ def _row(
         trial.run,
         variant.label,
         control.law,
-        "-x" if flipped else control.axis,
+        "+-"[sign < 0.0] + control.axis[1],
         wx,
         wy,
         wz,
@@ -69,8 +95,8 @@ def _row(
 
 
 def failed_row(trial: Trial, reason: str) -> Row:
-    variant = trial.variant
+    variant, (wx, wy, wz) = trial.variant, trial.rate
     law = variant.drawn.get("control.law", variant.scenario.control.law)
     axis = variant.drawn.get("control.axis", variant.scenario.control.axis)
-    start = trial.run, variant.label, law, axis, *trial.rate, trial.seed
-    return Row._make((*start, *[None] * 4, 0, " ".join(reason.split()), variant.parameters))
+    start = trial.run, variant.label, law, axis, wx, wy, wz, trial.seed
+    return Row(*start, None, None, None, None, 0, " ".join(reason.split()), variant.parameters)

@@ -14,6 +14,7 @@ from flatdisk.scenario.distributions import Distribution, parse_distribution, pa
 from flatdisk.scenario.loading import changed
 from flatdisk.scenario.parameters import flatten, from_parameters, locate, to_parameters
 from flatdisk.scenario.schema import Scenario
+from flatdisk.simulation.campaign.starts import FRAME
 
 MAX_CASES = 1000
 MAX_ROWS = 50_000_000
@@ -44,6 +45,11 @@ class Campaign:
     def rows(self) -> range:
         return range(self.runs * len(self.cases))
 
+    @property
+    def thrown(self) -> bool:
+        """Whether any run may have a landing."""
+        return any(c.scenario.throw.airtime or "throw.airtime" in c.draws for c in self.cases)
+
 
 def plan_campaign(scenario: Scenario, runs: int) -> Campaign:
     """Read and check the scenario's sweeps and distributions."""
@@ -56,7 +62,8 @@ def plan_campaign(scenario: Scenario, runs: int) -> Campaign:
     points = [dict(zip(sweeps, values, strict=True)) for values in product(*sweeps.values())]
     scenarios = [_at_point(scenario, point) for point in points]
     draws = [_distributions(variant) for variant in scenarios]
-    varied = sorted({*sweeps, *(name for drawn in draws for name in drawn)} - set(IN_COLUMNS))
+    drawn_names = {name for own in draws for item in own.items() for name in _set_by(*item)}
+    varied = sorted({*sweeps, *drawn_names} - set(IN_COLUMNS))
     columns = [name for name in varied if not name.startswith("campaign.")]
     cases = tuple(
         Case(_label(variant, point), variant, _settings(variant), drawn, _values(variant, columns))
@@ -92,9 +99,14 @@ def with_precedence(scenario: Scenario, given: Mapping[str, Any]) -> Scenario:
 
 
 def _undrawn(scenario: Scenario, names: Iterable[str]) -> Scenario:
-    replacing = {name for name, drawn in _distributions(scenario).items() if drawn.replaces}
-    fixed = {_DRAW + name: "fixed" for name in names if name in replacing}
+    draws, given = _distributions(scenario), set(names)
+    replaced = [n for n, drawn in draws.items() if drawn.replaces and given & {*_set_by(n, drawn)}]
+    fixed = {_DRAW + name: "fixed" for name in replaced}
     return changed(scenario, fixed) if fixed else scenario
+
+
+def _set_by(name: str, drawn: Distribution) -> tuple[str, ...]:
+    return FRAME if drawn.kind == "crooked" else (name,)
 
 
 def _at_point(scenario: Scenario, point: Mapping[str, Any]) -> Scenario:
@@ -112,7 +124,7 @@ def _distributions(scenario: Scenario) -> dict[str, Distribution]:
         with _about(f"{_DRAW}{name} = {text[:80]}"):
             if name == "seed" or name.startswith("campaign."):
                 raise InputError(_NOT_VARIED)
-            drawn = parse_distribution(text, _values(scenario, [name])[name])
+            drawn = parse_distribution(text, _values(scenario, [name])[name], name)
             if drawn.kind == "choice" and isinstance(drawn.arguments[0], str | list):
                 options = [
                     _values(from_parameters({name: a}), [name])[name] for a in drawn.arguments

@@ -29,7 +29,7 @@ def run_campaign(
     tallies: dict[str, Tally] = {}
     with ExitStack() as stack:
         if csv:
-            columns = header(campaign.cases[0].parameters)
+            columns = header(campaign.cases[0].parameters, campaign.thrown)
             file = stack.enter_context(open_results(csv, campaign.scenario, columns, overwrite))
             if is_resumable(csv):
                 tallies = tally_rows(_own_rows(campaign, csv))
@@ -43,7 +43,7 @@ def run_campaign(
         progress(done)
         for rows in fly_campaign(campaign, workers, done):
             if csv:
-                file.write(row_lines(rows).encode())
+                file.write(row_lines(rows, campaign.thrown).encode())
                 file.flush()
             add_rows(tallies, rows)
             done += len(rows)

@@ -1,0 +1,46 @@
+# A fast wheel, thrown by hand: it steadies itself in the air, lands, rolls and jumps off a ramp.
+/**:
+  ros__parameters:
+    base: hand_built
+    duration: 8.0
+    body:
+      slider_mass: 0.15
+      mass: 1.0
+    start:
+      rate: [13.0, 8.0, 6.0]
+    throw:
+      airtime: 1.5
+      speed: 3.0
+      ramp_height: 0.25
+      ramp_distance: 6.0
+    control:
+      either_sign: true
+      park: 0.1
+    servo:
+      max_speed: 1.0
+      max_acceleration: 40.0
+      # An mjbots mj5208 on a 20 mm pinion. Torque constant and rotor inertia are its maker's.
+      # The resistance stands for a limit of 20 A. Gain and friction are guesses.
+      motor:
+        torque_constant: 0.0273
+        resistance: 0.6
+        voltage: 12.0
+        gain: 8.0
+        coulomb: 0.01
+        viscous: 0.0001
+        rotor_inertia: 0.000056
+        pinion: 0.02
+    imu:
+      accelerometer_range: 157.0  # 16 g
+    estimator:
+      release_time: 0.015
+    plant:
+      engine: mujoco
+    campaign:
+      by: .inf
+      draw:
+        start.rate: thrown(10, 18, 15, 30)
+        body.frame_inertia: crooked(0.15, 0.07, 0.075, 4)
+        control.axis: fixed
+      sweep:
+        plant.engine: builtin  # to the touch-down; --set plant.engine=mujoco rolls on
