@@ -26,7 +26,12 @@ class LeadNode(StackNode):
         self._log = RunLog(Path(run_file)) if run_file else None
         self.labels: dict[str, str] = {}
         """The mode and the axis, once the controller has announced them."""
+        self.status = ""
+        """The pilot's state, likewise."""
         labels = self.labels
+        self.create_subscription(
+            String, "status", lambda m: setattr(self, "status", m.data), LATCHED
+        )
         self.create_subscription(String, "mode", lambda m: labels.update(mode=m.data), LATCHED)
         self.create_subscription(String, "target", lambda m: labels.update(axis=m.data), LATCHED)
 
@@ -40,9 +45,9 @@ class LeadNode(StackNode):
         return len(self.labels) == 2 and not self.paused
 
     def record(self, numbers: Sequence[float]) -> None:
-        """Add a row to the run file: time, attitude, rate, inertia, sliders and torque."""
+        """Add a row to the run file: the numbers that `Run.from_table` takes."""
         if self._log:
-            self._log.add(numbers, **self.labels)
+            self._log.add(numbers, **self.labels, status=self.status)
 
     def close(self) -> None:
         if self._log:

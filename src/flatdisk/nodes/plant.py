@@ -1,7 +1,7 @@
 """The `plant` node: the simulated body, its IMU and its sliders.
 
-Until its first sample is answered, while it is paused, and while it waits in lock step, it
-repeats the present sample. The other nodes answer a repeated stamp without advancing.
+Until its first sample is answered, while it is paused, and while it waits in lock step or for
+another throw, it repeats the present sample. The others answer a repeat without advancing.
 """
 
 import time
@@ -9,21 +9,30 @@ from collections.abc import Mapping
 
 from geometry_msgs.msg import Vector3, WrenchStamped
 from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Bool, String
+from std_srvs.srv import Trigger
 
 from flatdisk.errors import InputError
+from flatdisk.mechanics.vectors import conjugate, rotate
 from flatdisk.nodes import messages
+from flatdisk.nodes.base import LATCHED
 from flatdisk.nodes.health import WARN
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.process import serve
 from flatdisk.scenario.checks import check_kick
+from flatdisk.simulation.hand import PICK_UP
 from flatdisk.simulation.inbox import Inbox
 from flatdisk.simulation.simulator import Simulator
 
 _REPEAT = 0.1  # s between repeats of a sample
 _MOST_BEHIND = 1.0  # s of real time that it tries to catch up
+_SLOWEST = 0.01
+_CONTACTS = ("air", "hand", "ground")  # by `Truth.contact`
 
 
 class PlantNode(LeadNode):
@@ -39,18 +48,35 @@ class PlantNode(LeadNode):
         "throw.",
     )
 
-    def __init__(self) -> None:
-        super().__init__("plant")
-        self._plant, self._inbox = Simulator(self.scenario), Inbox(self.scenario)
+    own = {  # noqa: RUF012
+        **LeadNode.own,
+        "speed": (1.0, f"Simulated seconds in a real one, from {_SLOWEST} to 1: slow motion."),
+        "wait": (False, "At the end of a throw, wait for the service `throw` and do not exit."),
+    }
+    changeable = ("paused", "speed", "wait")
+
+    def __init__(self, name: str = "plant") -> None:
+        super().__init__(name)
+        self._plant, self._inbox = self._simulator(), Inbox(self.scenario)
+        self._last_step, self._ended, self._contact = self.scenario.steps, False, -1.0
         self._stamp_ns: int | None = None
         self._sent = self._due = 0.0  # s, steady clock: the last sample, and the next
-        self._late = 0
+        self._late, self._recorded = 0, -1
         self._imu, self._joints = messages.new_raw_imu(), messages.new_joints()
         self._truth, self._clock_message = messages.new_odometry(), Clock()
         self._connect()
         self.every(_REPEAT if self.scenario.lockstep else self.scenario.period, self._tick)
 
+    def _simulator(self) -> Simulator:
+        return Simulator(self.scenario)
+
     def _connect(self) -> None:
+        if problem := _speed_refusal([self.get_parameter("speed")]).reason:
+            raise InputError(problem)
+        self.add_on_set_parameters_callback(_speed_refusal)
+        self._contact_publisher = self.create_publisher(String, "ground_truth/contact", LATCHED)
+        self._ended_publisher = self.create_publisher(Bool, "ended", LATCHED)
+        self.create_service(Trigger, "throw", self._throw)
         self._imu_publisher = self.create_publisher(Imu, "imu/data_raw", 10)
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
         self._truth_publisher = self.create_publisher(Odometry, "ground_truth", 10)
@@ -80,8 +106,27 @@ class PlantNode(LeadNode):
         else:
             self._plant.kick(impulse)
 
+    def _throw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        try:
+            self._plant.throw_again()
+        except InputError as error:
+            response.message = str(error)
+            return response
+        self._last_step = (
+            self._plant.steps + int(PICK_UP / self.scenario.period) + self.scenario.steps
+        )
+        self._end(False)
+        response.success, response.message = True, "the hand has picked the wheel up"
+        return response
+
+    def _end(self, ended: bool) -> None:
+        self._ended = ended
+        self._ended_publisher.publish(Bool(data=ended))
+
     def _tick(self) -> None:
-        now, paused = time.monotonic(), self.paused
+        if self._ended and not (self.scenario.throw.airtime and self.get_parameter("wait").value):
+            self.finished = True
+        now, paused = time.monotonic(), self.paused or self._ended
         if self._stamp_ns is None:
             if self.ready and self.count_publishers("slider_command"):
                 self._start(now)
@@ -108,12 +153,16 @@ class PlantNode(LeadNode):
         plant, truth = self._plant, self._plant.truth
         self._late += not self._inbox.answers(stamp_ns)
         torque = plant.delivered(self._inbox.torque(stamp_ns))
-        self.record(truth.row(torque))
-        if plant.steps == self.scenario.steps:
-            self.finished = True
+        if plant.steps != self._recorded:
+            self._recorded = plant.steps
+            self.record(truth.row(torque))
+        if plant.steps == self._last_step or plant.stopped:
+            self._end(True)
+            self._tick()
             return
         plant.step(self._inbox.take_goals(), torque)
-        self._due = max(self._due + self.scenario.period, now - _MOST_BEHIND)
+        interval = self.scenario.period / self.get_parameter("speed").value
+        self._due = max(self._due + interval, now - _MOST_BEHIND)
         self._stamp_ns = stamp_ns + self.scenario.period_ns
         self._send(self._stamp_ns)
 
@@ -129,7 +178,20 @@ class PlantNode(LeadNode):
         )
         self._sent = time.monotonic()
         messages.put_odometry(self._truth, stamp_ns, truth.attitude, truth.rate)
+        if self.scenario.throw.airtime:
+            velocity = rotate(conjugate(truth.attitude), truth.velocity)  # as Odometry wants it
+            messages.put_vector(self._truth.pose.pose.position, truth.position)
+            messages.put_vector(self._truth.twist.twist.linear, velocity)
+        if truth.contact != self._contact:
+            self._contact = truth.contact
+            self._contact_publisher.publish(String(data=_CONTACTS[int(truth.contact)]))
         self._truth_publisher.publish(self._truth)
+
+
+def _speed_refusal(parameters: list[Parameter]) -> SetParametersResult:
+    if any(p.name == "speed" and not _SLOWEST <= p.value <= 1.0 for p in parameters):
+        return SetParametersResult(successful=False, reason=f"speed must be from {_SLOWEST} to 1")
+    return SetParametersResult(successful=True)
 
 
 def main() -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, read, write
 from flatdisk.mechanics.body import Pair
+from flatdisk.mechanics.motor import Load, Motor, drive
 from flatdisk.mechanics.vectors import clamp
-from flatdisk.simulation.motor import Load, Motor, drive
 from flatdisk.simulation.truth import true_rate
 from flatdisk.simulation.world import Drive, Rig, Servos, Sliders
 

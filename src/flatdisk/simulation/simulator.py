@@ -15,7 +15,7 @@ from flatdisk.mechanics.tensor import apply
 from flatdisk.mechanics.vectors import ZERO, Vector, add, numbers
 from flatdisk.recording.runs import GROUND
 from flatdisk.scenario.schema import Scenario
-from flatdisk.simulation.engine import choose_engine
+from flatdisk.simulation.engine import Engine, choose_engine
 from flatdisk.simulation.hand import Hand, next_throw
 from flatdisk.simulation.imu import delay_line, read_imu
 from flatdisk.simulation.truth import Truth, measured_sliders, read_truth
@@ -44,9 +44,9 @@ class Simulator:
     It goes on past the scenario's duration, if asked to.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, engine: Engine | None = None) -> None:
         self.scenario = scenario
-        self._engine = choose_engine([scenario])
+        self._engine = engine or choose_engine([scenario])
         self.reset()
         self._engine(self._world, 0, 0)  # no lanes: this only loads the machine code
 
@@ -90,7 +90,8 @@ class Simulator:
     @property
     def stopped(self) -> bool:
         """Whether a throw has touched down in the built-in engine, which takes it no further."""
-        return self.truth.contact == GROUND and self.scenario.plant.engine == "builtin"
+        down = self.truth.contact == GROUND and read(self._world, TouchDown, 0).step > 0.0
+        return down and self.scenario.plant.engine == "builtin"
 
     def throw_again(self) -> None:
         """The hand picks the wheel up at the next step, and throws it as before. Time runs on."""

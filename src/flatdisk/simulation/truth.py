@@ -6,10 +6,10 @@ from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, read
 from flatdisk.mechanics.body import Pair, inertia_at, rate_of
 from flatdisk.mechanics.dynamics import Motion
+from flatdisk.mechanics.motor import Motor, encoder
 from flatdisk.mechanics.tensor import Tensor, solve, times
 from flatdisk.mechanics.vectors import ZERO, Floats, Quaternion, Vector
 from flatdisk.recording.runs import AIR
-from flatdisk.simulation.motor import Motor, encoder
 from flatdisk.simulation.world import Contact, Drive, Path, Rig, Servos, Sliders, TouchDown
 
 

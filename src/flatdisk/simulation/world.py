@@ -8,6 +8,7 @@ from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, Lanes, new_block, read, read_all, write
 from flatdisk.mechanics.body import Body, Pair, rest_tensor, tensor_at
 from flatdisk.mechanics.dynamics import Motion
+from flatdisk.mechanics.motor import Motor, Shaft, at_rest, motor_of
 from flatdisk.mechanics.tensor import apply, times
 from flatdisk.mechanics.vectors import (
     IDENTITY,
@@ -26,7 +27,6 @@ from flatdisk.recording.runs import AIR, HAND
 from flatdisk.scenario import settings
 from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.hand import GRAVITY, Hand, first_throw, grip, release_attitude
-from flatdisk.simulation.motor import Motor, Shaft, at_rest, motor_of
 
 
 class Sliders(NamedTuple):

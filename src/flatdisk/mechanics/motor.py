@@ -11,7 +11,6 @@ import numpy as np
 
 from flatdisk._jit import equation
 from flatdisk.mechanics.vectors import clamp
-from flatdisk.scenario.sections.machine import MotorSection
 
 _SUBSTEP = 0.25  # of the shortest time constant
 
@@ -53,7 +52,8 @@ class Shaft(NamedTuple):
     duty: float  # from -1 to 1
 
 
-def motor_of(section: MotorSection) -> Motor:
+def motor_of(section: object) -> Motor:
+    """From a scenario's `servo.motor`."""
     return Motor(*(float(getattr(section, name)) for name in Motor._fields))
 
 
