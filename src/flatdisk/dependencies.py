@@ -28,7 +28,7 @@ OPTIONAL = {
     "dask": "2024.8",
     "matplotlib": "3.8",
     "mcap": "1.2",
-    "moteus": "0.3",
+    "moteus": "1.1",
     "mujoco": "3.2",
     "rosbags": "0.11",
     "serial": "3.5",

@@ -3,50 +3,75 @@
 import math
 import time
 
-from sensor_msgs.msg import Imu
-
+from flatdisk.estimation.attitude import Estimate
+from flatdisk.estimation.flight import FLYING, UNKNOWN
 from flatdisk.mechanics.body import Pair, inertia_at
 from flatdisk.mechanics.vectors import ZERO, norm
+from flatdisk.nodes.estimates import Estimates
 from flatdisk.nodes.lead import LeadNode
-from flatdisk.nodes.messages import quaternion_of, vector_of
-from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
+from flatdisk.recording.runs import AIR, GROUND, HAND
 from flatdisk.scenario import settings
 
 _OVERTIME = 5.0  # s of waiting for the last sample, when the IMU has failed
+_FIRST_SLIDERS_NS = 10**9  # of waiting for them, since a first row at `rest` would count as travel
+_AT_REST = 0.5  # rad/s
 
 
 class FlightLogNode(LeadNode):
-    sections = ("body.", "control.inertia_error", "duration")
+    sections = ("body.", "control.inertia_error", "duration", "told.")
 
     def __init__(self) -> None:
         super().__init__("flight_log")
         self._body = settings.told_body(self.scenario)
-        self._sliders = Pair(self._body.rest, self._body.rest)
+        self._sliders, self._contact = Pair(self._body.rest, self._body.rest), HAND
+        self._first_ns: int | None = None
         self._start_ns: int | None = None
         self._time = -1.0  # s, of the last row
-        self._began = time.monotonic()
-        WithSliders(self, Imu, "imu/data", self._add)
+        self._deadline = time.monotonic() + self.scenario.duration + _OVERTIME
+        Estimates(self, self._add)
         self.every(0.1, self._watch_time)
 
-    def _add(self, imu: Imu, stamp_ns: int, sliders: Pair | None) -> None:
+    def _add(self, stamp_ns: int, estimate: Estimate, sliders: Pair | None) -> None:
         """Stale positions are taken to be the last known."""
-        self._sliders, rate = sliders or self._sliders, vector_of(imu.angular_velocity)
-        if not (self.ready and math.isfinite(norm(rate))):
+        known = sliders is not None and math.isfinite(sum(sliders))
+        if sliders and known:
+            self._sliders = sliders
+        self._contact = contact_after(self._contact, estimate)
+        if not (self.ready and math.isfinite(norm(estimate.rate))):
             return
         if self._start_ns is None:
-            self._start_ns, self._began = stamp_ns, time.monotonic()
+            self._first_ns = self._first_ns or stamp_ns
+            waited = abs(stamp_ns - self._first_ns) > _FIRST_SLIDERS_NS
+            if not (known or waited or self.scenario.hardware.imu.replay):
+                return
+            self._start_ns = stamp_ns
         seconds = (stamp_ns - self._start_ns) / 1e9
         if seconds > self._time:
             self._time, self.finished = seconds, seconds >= self.scenario.duration
-            state = *quaternion_of(imu.orientation), *rate, *inertia_at(self._body, self._sliders)
-            self.record((seconds, *state, *self._sliders, *ZERO))
+            self._deadline = time.monotonic() + self.scenario.duration - seconds + _OVERTIME
+            self._write(estimate)
+
+    def _write(self, estimate: Estimate) -> None:
+        body, frame = self._body, estimate.frame
+        if frame:
+            body = body._replace(frame_inertia=frame.moments, frame_products=frame.products)
+        state = *estimate.attitude, *estimate.rate, *inertia_at(body, self._sliders), *self._sliders
+        torque = position = ZERO
+        self.record((self._time, *state, *torque, *body.frame_products, *position, self._contact))
 
     def _watch_time(self) -> None:
         if self.paused:
-            self._began = time.monotonic()
-        elif time.monotonic() - self._began > self.scenario.duration + _OVERTIME:
+            self._deadline = time.monotonic() + self.scenario.duration + _OVERTIME
+        elif time.monotonic() > self._deadline:
             self.finished = True
+
+
+def contact_after(before: float, estimate: Estimate) -> float:
+    """An IMU cannot tell a hand from a floor. After a flight, take the floor while it spins."""
+    if estimate.contact in (FLYING, UNKNOWN):
+        return AIR
+    return GROUND if before != HAND and not norm(estimate.rate) < _AT_REST else HAND
 
 
 def main() -> None:
