@@ -19,7 +19,7 @@ REQUIRED = {
     "scipy": "1.11",
     "sympy": "1.12",
     "transforms3d": "0.4.2",
-    "typer": "0.15",
+    "typer": "0.17.5",
     "vqf": "2.0",
     "xacro": "2.0",
     "yaml": "6",
