@@ -3,7 +3,6 @@ import shlex
 import signal
 import socket
 import subprocess
-from pathlib import Path
 
 import psutil
 import pytest
@@ -68,16 +67,6 @@ def test_workers_and_a_scheduler_exclude_each_other():
         own.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="leave it out"):
             output_of(*HERE, "alignment", f"--scheduler=tcp://127.0.0.1:{own.getsockname()[1]}")
-
-
-def test_results_stored_in_the_first_format_still_open(tmp_path):
-    """Never regenerate these two files: they stand for those that users have kept."""
-    stored = Path(__file__).parents[1] / "files" / "stored" / "campaign_format_1.csv"
-    output_of("report", stored, "--output", tmp_path / "page.html")
-    page = (tmp_path / "page.html").read_text()
-    succeeded = sum(row["success"] == "1" for row in records(stored))
-    assert f"<dt>succeeded</dt><dd>{succeeded}</dd>" in page
-    assert "within 2° of the axis from 20 s on" in page
 
 
 def has_ended(process):

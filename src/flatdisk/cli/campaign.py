@@ -13,7 +13,9 @@ from flatdisk.errors import InputError, require, warn
 _Runs = Annotated[int, typer.Option("--runs", metavar="N", help="How many, for each case.")]
 _Laws = Annotated[
     list[str] | None,
-    typer.Option("--law", metavar="NAME", help="Repeat it to compare laws on the same draws."),
+    typer.Option(
+        "--law", metavar="NAME", help="Or FILE.py. Repeat it to compare laws on the same draws."
+    ),
 ]
 _Draws = Annotated[
     list[str] | None,
@@ -70,8 +72,9 @@ def command(
 ) -> None:
     """Fly many random runs of a scenario, and say how often they succeed.
 
-    Each run starts with the scenario's momentum, in a random direction. To resume a campaign
-    that was interrupted, repeat the command with the same --csv file.
+    Unless the scenario draws it otherwise, each run starts with its momentum in a random
+    direction. To resume a campaign that was interrupted, repeat the command
+    with the same --csv file.
     """
     from flatdisk.display.campaign_figure import check_figure_name, write_campaign_figure
     from flatdisk.display.campaign_report import write_summary_page
@@ -82,7 +85,7 @@ def command(
     from flatdisk.simulation.campaign.cluster import cluster_workers
     from flatdisk.simulation.campaign.plan import plan_campaign, with_precedence
     from flatdisk.simulation.campaign.session import run_campaign
-    from flatdisk.simulation.campaign.summary import CampaignSummary
+    from flatdisk.simulation.campaign.summary import CampaignSummary, success_rules
     from flatdisk.simulation.campaign.workers import local_workers, usable_cores
 
     changes = options.changes(rate, None, axis, duration, seed, sets)
@@ -99,6 +102,12 @@ def command(
         require("matplotlib", "plots")
     if any(case.scenario.control.max_torque for case in campaign.cases):
         warn("success means an angle to an axis; for a torque law, see final_speed in --csv")
+    parameters = to_parameters(campaign.scenario)
+    if (rules := success_rules(parameters)).by != campaign.scenario.campaign.by:
+        warn(
+            f"the runs end at {campaign.scenario.duration:g} s, before campaign.by = "
+            f"{campaign.scenario.campaign.by:g} s, so they are judged at their end"
+        )
     if scheduler and workers:
         raise InputError("--workers counts local processes: leave it out with --scheduler")
     crew = (
@@ -109,12 +118,12 @@ def command(
     with crew as flying, campaign_progress(len(campaign.rows), csv) as progress:
         tallies = run_campaign(campaign, flying, csv, overwrite, progress, warn)
     replay = partial(replay_command, source=source, changes=changes)
-    summary = CampaignSummary(tallies, campaign.scenario.campaign, replay)
+    summary = CampaignSummary(tallies, rules, replay)
     print(summary.as_json() if json else summary.as_text())
     if figure:
         write_campaign_figure(figure, summary)
     if report:
-        write_summary_page(report, source, summary, to_parameters(campaign.scenario))
+        write_summary_page(report, source, summary, parameters)
 
 
 def _campaign_changes(
@@ -132,7 +141,7 @@ def _campaign_changes(
             if not equals:
                 raise InputError(f"--{option} {setting}: write it as in 'body.drag={example}'")
             found[f"campaign.{option}.{name.strip()}"] = text
-    names = " ".join(laws).replace(",", " ").split()
+    names = " ".join(map(options.chosen_law, laws)).replace(",", " ").split()
     if names:
         found["control.law"] = names[0]
     if len(names) > 1:

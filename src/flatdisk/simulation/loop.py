@@ -42,8 +42,8 @@ _NO_LOG = np.zeros((0, LOG_COLUMNS))
 
 def shared_make_up(scenario: Scenario) -> Hashable:
     """What the runs of one loop must have in common: law, period, estimator and engine."""
-    control = scenario.control
-    law = control.law, control.objectives.get(control.law)
+    control, update = scenario.control, scenario_law(scenario).update
+    law = control.law, control.objectives.get(control.law), update.__qualname__
     return law, scenario.period_ns, scenario.estimator.filtered, engine_make_up(scenario)
 
 

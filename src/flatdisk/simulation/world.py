@@ -8,7 +8,7 @@ from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, Lanes, new_block, read, read_all, write
 from flatdisk.mechanics.body import Body, Pair, rest_tensor, tensor_at
 from flatdisk.mechanics.dynamics import Motion
-from flatdisk.mechanics.motor import Motor, Shaft, at_rest, motor_of
+from flatdisk.mechanics.motor import Motor, Shaft, at_rest, encoder, motor_of
 from flatdisk.mechanics.tensor import apply, times
 from flatdisk.mechanics.vectors import (
     IDENTITY,
@@ -155,11 +155,13 @@ def place(world: Block, lanes: Lanes, scenario: Scenario) -> None:
     limits = Profile(scenario.servo.max_speed, scenario.servo.max_acceleration)
     period = scenario.period
     momentum = times(rest_tensor(body), vector(scenario.start.rate))
+    motor, shaft = motor_of(scenario.servo.motor), at_rest(body.rest)
+    reported = encoder(shaft, motor) if motor.enabled else body.rest  # where a pilot's goals start
     hub = subtract(ZERO, vector(scenario.body.centre))
     for value in (
         Motion(IDENTITY, momentum),
         rest,
-        Drive(rest.position, ZERO),
+        Drive(Pair(reported, reported), ZERO),
         Rig(body, limits, period, 1.0 / period, vector(plant.kick), kick_step),
         ImuModel(
             imu.noise,
@@ -175,9 +177,9 @@ def place(world: Block, lanes: Lanes, scenario: Scenario) -> None:
         ),
     ):
         write(world, lanes, value)
-    if scenario.servo.motor.enabled:
-        write(world, lanes, motor_of(scenario.servo.motor))
-        write(world, lanes, Servos(rest, at_rest(body.rest), at_rest(body.rest)))
+    if motor.enabled:
+        write(world, lanes, motor)
+        write(world, lanes, Servos(rest, shaft, shaft))
     if scenario.throw.airtime:
         radius = scenario.body.radius
         write(world, lanes, Tyre(hub, Vector(0.5 * scenario.throw.tyre_width, radius, radius)))

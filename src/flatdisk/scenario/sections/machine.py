@@ -22,6 +22,7 @@ class BodySection(Section):
     frame_products: ThreeNumbers = parameter(
         ZEROS, "kg·m²", "The xy, xz and yz elements of the frame's tensor, signed as in a URDF."
     )
+    urdf: str = parameter("", "", "A URDF to take the frame from. Loading replaces it by numbers.")
     slider_mass: Number = parameter(4.5, "kg", "Each of the four; 0 for a rigid body.", ge=0)
     stroke: TwoNumbers = parameter((0.0, 1.0), "m", "A slider's least and greatest distance.")
     rest: Number = parameter(

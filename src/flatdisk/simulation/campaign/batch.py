@@ -6,6 +6,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from flatdisk._jit.lanes import LANES, read_all
+from flatdisk.control.laws import BUILT_IN
+from flatdisk.control.plugins import FROM_FILES, load_law_file
 from flatdisk.recording.campaign_rows import Row
 from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.campaign.draws import Trial, draw_trials
@@ -19,6 +21,8 @@ _STEPS_AT_ONCE = 32
 
 def fly_rows(campaign: Campaign, numbers: range) -> list[Row]:
     """The rows with these numbers, in order. None depends on which others are flown with it."""
+    for name in campaign.law_files.keys() - FROM_FILES.keys():
+        load_law_file(campaign.law_files[name], BUILT_IN)
     count = len(campaign.cases)
     rows: dict[int, Row] = {}
     alike: dict[Hashable, list[tuple[int, Trial]]] = defaultdict(list)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
+from flatdisk.control.plugins import FROM_FILES
 from flatdisk.errors import InputError
 from flatdisk.recording.campaign_rows import IN_COLUMNS, as_typed
 from flatdisk.scenario.checks import check_length
@@ -40,6 +41,7 @@ class Campaign:
     scenario: Scenario
     runs: int
     cases: tuple[Case, ...]
+    law_files: Mapping[str, str]  # FILE.py:Name by the law's name, for workers that start afresh
 
     @property
     def rows(self) -> range:
@@ -66,12 +68,18 @@ def plan_campaign(scenario: Scenario, runs: int) -> Campaign:
     varied = sorted({*sweeps, *drawn_names} - set(IN_COLUMNS))
     columns = [name for name in varied if not name.startswith("campaign.")]
     cases = tuple(
-        Case(_label(variant, point), variant, _settings(variant), drawn, _values(variant, columns))
+        Case(
+            _label(variant, point),
+            variant,
+            _settings(variant),
+            drawn,
+            _columns(variant, columns, point),
+        )
         for variant, point, drawn in zip(scenarios, points, draws, strict=True)
     )
     if len({case.label for case in cases}) < count:
         raise InputError("a sweep or a list of laws has the same value twice")
-    return Campaign(scenario, runs, cases)
+    return Campaign(scenario, runs, cases, {name: file for name, (file, _) in FROM_FILES.items()})
 
 
 def sweep_values(scenario: Scenario) -> dict[str, list[Any]]:
@@ -100,6 +108,7 @@ def with_precedence(scenario: Scenario, given: Mapping[str, Any]) -> Scenario:
 
 def _undrawn(scenario: Scenario, names: Iterable[str]) -> Scenario:
     draws, given = _distributions(scenario), set(names)
+    given |= {*FRAME} if "body.urdf" in given else set()
     replaced = [n for n, drawn in draws.items() if drawn.replaces and given & {*_set_by(n, drawn)}]
     fixed = {_DRAW + name: "fixed" for name in replaced}
     return changed(scenario, fixed) if fixed else scenario
@@ -115,6 +124,13 @@ def _at_point(scenario: Scenario, point: Mapping[str, Any]) -> Scenario:
         if math.isinf(variant.duration):
             raise InputError("a campaign's runs need an end: give --duration")
         check_length(variant)
+        if variant.plant.engine == "gazebo" or "gazebo" in variant.campaign.draw.get(
+            "plant.engine", ""
+        ):
+            raise InputError(
+                "a campaign would need a Gazebo server for each run: use plant.engine builtin "
+                "or mujoco, or fly one run with flatdisk simulate"
+            )
     return variant
 
 
@@ -124,6 +140,8 @@ def _distributions(scenario: Scenario) -> dict[str, Distribution]:
         with _about(f"{_DRAW}{name} = {text[:80]}"):
             if name == "seed" or name.startswith("campaign."):
                 raise InputError(_NOT_VARIED)
+            if name == "body.urdf":
+                raise InputError("a URDF cannot be drawn: sweep it")
             drawn = parse_distribution(text, _values(scenario, [name])[name], name)
             if drawn.kind == "choice" and isinstance(drawn.arguments[0], str | list):
                 options = [
@@ -146,6 +164,11 @@ def _values(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
         value = values.get(name, "")
         found[name] = tuple(value) if isinstance(value, list) else value
     return found
+
+
+def _columns(scenario: Scenario, names: list[str], point: Mapping[str, Any]) -> dict[str, Any]:
+    """A URDF's name is gone from a scenario once it is loaded, and a replay needs it."""
+    return _values(scenario, names) | {n: point[n] for n in point if n == "body.urdf"}
 
 
 def _label(scenario: Scenario, point: Mapping[str, Any]) -> str:

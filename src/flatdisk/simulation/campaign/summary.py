@@ -6,8 +6,21 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from flatdisk.recording.campaign_rows import Row
+from flatdisk.scenario.parameters import from_parameters
 from flatdisk.scenario.sections.campaign import CampaignSection
 from flatdisk.simulation.campaign.tally import CONFIDENCE, Tally, quantiles
+
+ON_LINE = 1.0  # m to either side
+
+
+def success_rules(parameters: Mapping[str, Any]) -> CampaignSection:
+    """From flat parameters. Runs that end before the deadline are judged at their end."""
+    named = {name: parameters[name] for name in ("campaign.within_deg", "campaign.by")}
+    scenario = from_parameters(named | {"duration": parameters.get("duration", math.inf)})
+    varied = {"campaign.draw.duration", "campaign.sweep.duration"} & parameters.keys()
+    if scenario.duration < scenario.campaign.by and not varied:
+        return scenario.campaign.model_copy(update={"by": math.inf})
+    return scenario.campaign
 
 
 class CampaignSummary(NamedTuple):
@@ -17,7 +30,8 @@ class CampaignSummary(NamedTuple):
 
     @property
     def criterion(self) -> str:
-        by = "by the end" if math.isinf(self.rules.by) else f"from {self.rules.by:g} s on"
+        end = "at the touch-down" if self.landing_table() else "by the end"
+        by = end if math.isinf(self.rules.by) else f"from {self.rules.by:g} s on"
         return f"Success: within {self.rules.within_deg:g}° of the axis {by}."
 
     def table(self) -> list[list[str]]:
@@ -35,6 +49,21 @@ class CampaignSummary(NamedTuple):
             )
         return lines
 
+    def landing_table(self) -> list[list[str]]:
+        """A heading, then a line for each case whose throws came down; or no lines at all."""
+        lines = []
+        for case, tally in self.tallies.items():
+            if tally.landings:
+                wobbles, leans, ways = tally.landings.values()
+                line = [case, str(len(leans))]
+                for values, form in ((wobbles, "{:.2f}°"), (leans, "{:.2f}°"), (ways, "{:.2f} m")):
+                    line += [_shown(quantiles(values)[name], form) for name in ("median", "95%")]
+                on_line = sum(way <= ON_LINE for way in ways)
+                lines.append([*line, _percent(on_line / tally.runs) if ways else "-"])
+        heading = ["case", "landed", "median wobble", "95%", "median lean", "95%"]
+        heading += ["median off line", "95%", f"within {ON_LINE:g} m"]
+        return [heading, *lines] if lines else []
+
     def worst(self) -> list[tuple[str, str]]:
         """What happened in each case's worst runs, with the commands that replay them."""
         kept = 1 if len(self.tallies) > 3 else None
@@ -42,11 +71,12 @@ class CampaignSummary(NamedTuple):
         return [(f"run {row.run} of {row.case}: {_story(row)}", self.replay(row)) for row in rows]
 
     def as_text(self) -> str:
-        table = self.table()
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in table]
+        lines = []
+        for table in filter(None, (self.table(), self.landing_table())):
+            widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+            lines += ["", *("  ".join(map(str.ljust, line, widths)).rstrip() for line in table)]
         worst = [f"  {story}\n    {command}" for story, command in self.worst()]
-        return "\n".join([self.criterion, "", *lines, "", "Worst runs:", *worst])
+        return "\n".join([self.criterion, *lines, "", "Worst runs:", *worst])
 
     def as_json(self) -> str:
         rules = {
@@ -69,6 +99,7 @@ class CampaignSummary(NamedTuple):
             "arrived": len(tally.times),
             "time_within": quantiles(tally.times),
             "final_angle": quantiles(tally.angles),
+            **{name: quantiles(values) for name, values in tally.landings.items()},
             "worst": [
                 {name: getattr(row, name) for name in told} | {"replay": self.replay(row)}
                 for row in tally.worst

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flatdisk.recording.campaign_rows import Row
+from flatdisk.recording.campaign_rows import LANDING, Row
 
 CONFIDENCE = 0.95
 QUANTILES = {"min": 0.0, "5%": 0.05, "median": 0.5, "95%": 0.95, "99%": 0.99, "max": 1.0}
@@ -23,6 +23,7 @@ class Tally:
     failures: int = 0  # runs that could not be flown as asked
     times: "array[float]" = field(default_factory=lambda: array("d"))  # s, of those that arrived
     angles: "array[float]" = field(default_factory=lambda: array("d"))  # degrees, at the end
+    landings: dict[str, "array[float]"] = field(default_factory=dict)  # by column, for throws
     axes: Counter[str] = field(default_factory=Counter)
     worst: list[Row] = field(default_factory=list)
 
@@ -32,6 +33,10 @@ class Tally:
         self.failures += sum(1 for row in rows if row.failure)
         self.times.extend([row.time_within for row in rows if row.time_within is not None])
         self.angles.extend([row.final_angle for row in rows if row.final_angle is not None])
+        landed = [row for row in rows if row.landing_lean is not None]
+        for name in LANDING if landed else ():
+            values = [value for row in landed if (value := getattr(row, name)) is not None]
+            self.landings.setdefault(name, array("d")).extend(values)
         self.axes.update([row.axis for row in rows])
         self.worst = heapq.nlargest(WORST_KEPT, [*self.worst, *rows], key=_badness)
 
