@@ -18,16 +18,18 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rmw_fastrtps_cpp</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <exec_depend>ros_gz_bridge</exec_depend>
-  <exec_depend>ros_gz_sim</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
-  <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
+
+  <!-- A robot needs neither Gazebo nor RViz. For rosdep to install them, set FLATDISK_DESKTOP=1. -->
+  <exec_depend condition="$FLATDISK_DESKTOP == 1">ros_gz_bridge</exec_depend>
+  <exec_depend condition="$FLATDISK_DESKTOP == 1">ros_gz_sim</exec_depend>
+  <exec_depend condition="$FLATDISK_DESKTOP == 1">rviz2</exec_depend>
 
   <!-- Ubuntu's numba and pydantic are too old, and it has no vqf: see docs/install.md. -->
   <exec_depend>python3-numba</exec_depend>

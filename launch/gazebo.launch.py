@@ -1,6 +1,5 @@
-"""Flies the disk in Gazebo Harmonic: ros2 launch flatdisk gazebo.launch.py --show-args."""
+"""Gazebo behind ros_gz_bridge: ros2 launch flatdisk gazebo.launch.py --show-args."""
 
-import os
 import shutil
 from dataclasses import replace
 
@@ -12,12 +11,13 @@ from launch_ros.actions import Node
 from flatdisk import paths
 from flatdisk.errors import RunError
 from flatdisk.nodes import launching
-from flatdisk.simulation.gazebo.world import for_gazebo, write_world
+from flatdisk.simulation.gazebo.network import transport_environment
+from flatdisk.simulation.gazebo.world import for_bridge, write_window, write_world
 from flatdisk.stack.network import dds_environment
 
 
 def start(context):
-    scenario = for_gazebo(launching.chosen_scenario(context))
+    scenario = for_bridge(launching.chosen_scenario(context))
     if not (shutil.which("gz") and "ros_gz_bridge" in get_packages_with_prefixes()):
         raise RunError("this needs Gazebo and its bridge: run apt install ros-jazzy-ros-gz")
     stack = with_adapter(launching.chosen_stack(context, scenario))
@@ -33,11 +33,13 @@ def with_adapter(stack):
 
 def gazebo_actions(stack, headless):
     """ros_gz_sim's launch file would put a shell between gz and the signal that stops it."""
-    world = write_world(stack.scenario, stack.folder)
-    shared = {"additional_env": transport_environment(stack.namespace), "output": "screen"}
+    world = write_world(stack.scenario, stack.folder, window=not headless, bridged=True)
+    window = ["-s"] if headless else ["--gui-config", write_window(stack.scenario, stack.folder)]
+    variables = transport_environment(stack.namespace, confined=bool(dds_environment()))
+    shared = {"additional_env": variables, "output": "screen"}
     return [
         ExecuteProcess(
-            cmd=["gz", "sim", "-r", *(["-s"] if headless else []), str(world)],
+            cmd=["gz", "sim", "-r", *map(str, [*window, world])],
             on_exit=Shutdown(reason="Gazebo has ended"),
             **shared,
         ),
@@ -50,13 +52,6 @@ def gazebo_actions(stack, headless):
             **shared,
         ),
     ]
-
-
-def transport_environment(namespace):
-    """Gazebo has a network of its own. Keep it apart from other stacks, and as closed as DDS."""
-    domain = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
-    partition = {"GZ_PARTITION": os.environ.get("GZ_PARTITION") or f"flatdisk{domain}{namespace}"}
-    return partition | ({"GZ_IP": "127.0.0.1"} if dds_environment() else {})
 
 
 def generate_launch_description():

@@ -29,7 +29,9 @@ def command(
     lockstep: Annotated[
         bool, typer.Option("--lockstep", help="Go as fast as the nodes answer.")
     ] = False,
-    view: Annotated[bool, typer.Option("--view/--no-view", help="Serve the live view.")] = True,
+    view: Annotated[
+        bool, typer.Option("--view/--no-view", help="Serve the live view, and show Gazebo.")
+    ] = True,
     record: Annotated[
         Path | None, typer.Option("--record", metavar="DIR", help="Write a ROS 2 bag.")
     ] = None,

@@ -1,83 +1,99 @@
-"""The `gazebo_adapter` node: stands where `plant` would, between the stack and Gazebo's bridge."""
+"""The `gazebo_adapter` node: the plant, for a Gazebo that runs by itself behind ros_gz_bridge.
 
+It repeats the scenario's first sample until the other nodes answer, and only then has the body
+thrown. From there each of Gazebo's IMU samples is one step.
+"""
+
+import math
+import time
 from collections.abc import Mapping
 
-from nav_msgs.msg import Odometry
-from rosgraph_msgs.msg import Clock
+from geometry_msgs.msg import Vector3
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Empty, Float64
 
-from flatdisk.mechanics.vectors import ZERO
+from flatdisk.errors import RunError
+from flatdisk.mechanics.body import Pair
+from flatdisk.mechanics.vectors import IDENTITY, ZERO
 from flatdisk.nodes import messages
-from flatdisk.nodes.lead import LeadNode
+from flatdisk.nodes.health import WARN
+from flatdisk.nodes.plant import PlantNode
 from flatdisk.nodes.process import serve
+from flatdisk.simulation.external_engine import ExternalEngine
 from flatdisk.simulation.gazebo.adapter import GazeboAdapter
-from flatdisk.simulation.imu import ImuSample
-from flatdisk.simulation.plant import Truth
+from flatdisk.simulation.gazebo.server import Order, Reading
+from flatdisk.simulation.gazebo.throw import Throw
+from flatdisk.simulation.simulator import Simulator
+
+_BACKLOG = 1000  # samples that may wait while this node is held up
 
 
-class GazeboAdapterNode(LeadNode):
-    sections = ("body.", "duration", "imu.", "seed", "servo.", "start.")
+class GazeboAdapterNode(PlantNode):
     changeable = ()  # it cannot pause Gazebo
 
     def __init__(self) -> None:
         super().__init__("gazebo_adapter")
-        self._adapter = GazeboAdapter(self.scenario)
-        self._time = 0.0  # s since the throw
-        self._imu, self._joints = messages.new_raw_imu(), messages.new_joints()
-        self._truth, self._clock_message = messages.new_odometry(), Clock()
-        self._connect_gazebo()
-        self._connect_stack()
-        self.every(0.1, self._throw_when_ready)
-
-    def _connect_gazebo(self) -> None:
+        self._throw, self._gazebo_ns, self._lost = Throw(self.scenario), -1, 0
         self._throw_publisher = self.create_publisher(Empty, "gazebo/throw", 10)
         self._goal_publishers = [
             self.create_publisher(Float64, f"gazebo/slider_{pair}", 10) for pair in "yz"
         ]
-        self.listen(Imu, "gazebo/imu", self._on_imu)
+        self.create_subscription(Imu, "gazebo/imu", self._on_imu, _BACKLOG)
         if self.scenario.body.slider_mass:
             self.listen(JointState, "gazebo/joint_states", self._on_joints)
 
-    def _connect_stack(self) -> None:
-        self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
-        self._imu_publisher = self.create_publisher(Imu, "imu/data_raw", 10)
-        self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
-        self._truth_publisher = self.create_publisher(Odometry, "ground_truth", 10)
-        self.listen(JointState, "slider_command", self._on_goals)
+    def _simulator(self) -> Simulator:
+        body = self.scenario.body
+        self._sliders = Pair(*[math.nan if body.slider_mass else body.rest] * 2)
+        self._reading = Reading(ZERO, IDENTITY, ZERO, ZERO, self._sliders)
+        adapter = GazeboAdapter(self.scenario, self._exchange)
+        return Simulator(self.scenario, ExternalEngine([adapter]))
 
     def values(self) -> Mapping[str, object]:
-        return {"time": self._time}
+        values = {**super().values(), "lost_samples": self._lost}
+        return {name: value for name, value in values.items() if name != "paused"}
 
-    def _throw_when_ready(self) -> None:
-        present = all(self.count_publishers(topic) for topic in ("imu/data", "slider_command"))
-        if present and self.ready and self._adapter.throw_now():
-            self._throw_publisher.publish(Empty())
+    def _exchange(self, order: Order) -> Reading:
+        """The bridge carries only the sliders' part of an order, and the answer is already here."""
+        for publisher, position in zip(self._goal_publishers, order.sliders, strict=True):
+            publisher.publish(Float64(data=position))
+        return self._reading
+
+    def _may_step(self, now: float, stamp_ns: int) -> bool:
+        return False  # not by this node's clock
+
+    def _kick(self, message: Vector3) -> None:
+        self.health.flag(WARN, "a kick was refused: Gazebo's bridge cannot carry it")
 
     def _on_joints(self, joints: JointState) -> None:
-        self._adapter.measure(messages.sliders_of(joints))
-
-    def _on_goals(self, goals: JointState) -> None:
-        wanted = self._adapter.command(messages.stamp_of(goals), messages.sliders_of(goals))
-        for publisher, position in zip(self._goal_publishers, wanted, strict=True):
-            publisher.publish(Float64(data=position))
+        if math.isfinite(sum(sliders := messages.sliders_of(joints))):
+            self._sliders = sliders
 
     def _on_imu(self, imu: Imu) -> None:
-        stamp_ns, orientation = messages.stamp_of(imu), messages.quaternion_of(imu.orientation)
-        exact = ImuSample(*map(messages.vector_of, (imu.angular_velocity, imu.linear_acceleration)))
-        if not self.finished and (flight := self._adapter.sense(stamp_ns, orientation, exact)):
-            self._send(stamp_ns, *flight)
+        gazebo_ns, rate = messages.stamp_of(imu), messages.vector_of(imu.angular_velocity)
+        periods = round((gazebo_ns - self._gazebo_ns) / self.scenario.period_ns)
+        if gazebo_ns < self._gazebo_ns:
+            raise RunError("Gazebo's world was reset: launch again for a new flight")
+        self._gazebo_ns, attitude = gazebo_ns, messages.quaternion_of(imu.orientation)
+        self._reading = Reading(ZERO, attitude, ZERO, rate, self._sliders)
+        if self._stamp_ns is None or self.finished or not periods:
+            return
+        if self._plant.steps:
+            self._fly(self._stamp_ns, periods - 1)
+        elif self._throw.has_happened(self._reading):
+            self._fly(self._stamp_ns, 0)
+        elif self._inbox.answers(self._stamp_ns) and self._throw.is_due(gazebo_ns, self._sliders):
+            self._throw_publisher.publish(Empty())
 
-    def _send(self, stamp_ns: int, truth: Truth, sample: ImuSample) -> None:
-        messages.put_time(self._clock_message.clock, stamp_ns)
-        self._clock_publisher.publish(self._clock_message)
-        self._joint_publisher.publish(messages.put_joints(self._joints, stamp_ns, *truth.sliders))
-        self._imu_publisher.publish(messages.put_imu(self._imu, stamp_ns, *sample))
-        messages.put_odometry(self._truth, stamp_ns, truth.attitude, truth.rate)
-        self._truth_publisher.publish(self._truth)
-        state = truth.time, *truth.attitude, *truth.rate, *truth.inertia
-        self.record((*state, *truth.sliders.position, *ZERO))
-        self._time, self.finished = truth.time, truth.time >= self.scenario.duration
+    def _fly(self, stamp_ns: int, lost: int) -> None:
+        """Lost samples leave a gap in the stamps and in the run file."""
+        lost = min(lost, self.scenario.steps - self._plant.steps)
+        if lost:
+            self._lost += lost
+            self.health.flag(WARN, "samples were lost between Gazebo and this node")
+        for _ in range(lost):
+            self._plant.step(self._inbox.take_goals())
+        self._step(time.monotonic(), stamp_ns + lost * self.scenario.period_ns)
 
 
 def main() -> None:

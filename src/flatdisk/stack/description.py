@@ -1,5 +1,6 @@
 """The one description of the stack, which `flatdisk run` and the launch files both start."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from flatdisk.errors import InputError
 from flatdisk.scenario.parameter_file import format_parameters
 from flatdisk.scenario.parameters import to_parameters
 from flatdisk.scenario.schema import Scenario
+from flatdisk.simulation.gazebo.installation import find_gazebo
 from flatdisk.stack.hardware import hardware_nodes
 from flatdisk.stack.observers import observer_nodes
 from flatdisk.stack.robot import rewired
@@ -41,8 +43,16 @@ def describe(scenario: Scenario, asked: StackOptions, folder: Path) -> Stack:
     elif asked.emulate:
         raise InputError("only a scenario with hardware.enabled has devices to emulate")
     else:
-        own = {"run_file": str(asked.run_file or ""), "paused": asked.paused}
-        body = [NodeSpec("plant", "plant", own, leads=True), NodeSpec("actuator", "actuator")]
+        body = [_plant(scenario, asked), NodeSpec("actuator", "actuator")]
     control = [NodeSpec("estimator", "estimator"), NodeSpec("controller", "controller")]
     nodes = [*body, *control, *observer_nodes(scenario, asked)]
     return Stack(scenario, rewired(scenario, nodes), asked.namespace, folder)
+
+
+def _plant(scenario: Scenario, asked: StackOptions) -> NodeSpec:
+    own = {"run_file": str(asked.run_file or ""), "paused": asked.paused}
+    if scenario.plant.engine != "gazebo":
+        return NodeSpec("plant", "plant", own, leads=True)
+    find_gazebo()  # says that it is missing before anything starts
+    window = asked.view and bool(os.environ.get("DISPLAY"))  # Wayland desktops set that too
+    return NodeSpec("plant", "gazebo_plant", own | {"window": window}, leads=True)

@@ -1,119 +1,150 @@
-"""Makes Gazebo look like the built-in plant to the other nodes.
+"""Makes Gazebo a `Machine`, whether its own bindings or ros_gz_bridge reach it.
 
-It waits for the sliders to reach their rest position, has the body thrown, and only then passes
-samples on. So the estimator never sees the throw, nor the true attitude in Gazebo's IMU messages.
+Gazebo moves the five bodies. The servos, the hand and the sensor errors are the scenario's, as
+with every engine, so no node hears Gazebo's true attitude.
 """
 
 import math
+from collections.abc import Callable
 
-from flatdisk._jit import kernel
-from flatdisk._jit.lanes import read
-from flatdisk.control.law import Memory
 from flatdisk.errors import RunError
-from flatdisk.mechanics.body import Pair, inertia_at
-from flatdisk.mechanics.dynamics import Motion
+from flatdisk.mechanics.body import Body, Pair, tensor_at
+from flatdisk.mechanics.dynamics import Motion, external_torque, momentum_rate
+from flatdisk.mechanics.tensor import solve, times
 from flatdisk.mechanics.vectors import (
+    IDENTITY,
     ZERO,
     Quaternion,
     Vector,
+    add,
+    add_scaled,
+    clamp,
     compose,
     conjugate,
+    cross,
+    exponential,
     multiply,
     norm,
     rotate,
+    scale,
+    subtract,
 )
 from flatdisk.scenario.schema import Scenario
-from flatdisk.simulation.imu import ImuSample, delay_line, with_errors
-from flatdisk.simulation.inbox import Inbox
-from flatdisk.simulation.plant import Truth
-from flatdisk.simulation.servo import follow
-from flatdisk.simulation.world import ImuModel, Rig, Sliders, place, world_block
+from flatdisk.scenario.settings import true_body
+from flatdisk.simulation.external_engine import Pose
+from flatdisk.simulation.gazebo.server import Order, Reading, Server
+from flatdisk.simulation.gazebo.world import physics_steps, total_mass
+from flatdisk.simulation.hand import GRAVITY
+from flatdisk.simulation.world import Path
 
-_AT_REST = 1e-6  # m
-_RETRY_NS = 2_000_000_000  # impulses add, so a throw is repeated only if it was surely lost
-_WRONG_THROW = 0.1  # of the momentum
-
-
-@kernel
-def _sensed(exact: ImuSample, imu: ImuModel, line: Memory, step: int) -> ImuSample:
-    return with_errors(exact, imu, line, step)
+_TOUCH = 0.5  # m/s², the least push that is more than the error of the integration
 
 
 class GazeboAdapter:
-    """Time stamps are Gazebo's, in ns."""
+    """`exchange` has Gazebo carry out an order. Without `corrected`, its steps are left alone."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        world = world_block()
-        place(world, 0, scenario)
-        self._rig, self._imu = read(world, Rig, 0), read(world, ImuModel, 0)
-        self._momentum = norm(read(world, Motion, 0).momentum)
-        self._servo = read(world, Sliders, 0)
-        self._inbox = Inbox(scenario)
-        self._line = delay_line(1, scenario.delay_steps)[0]
-        _sensed(ImuSample(ZERO, ZERO), self._imu, self._line, 0)  # compile before the flight
-        self._sliders = None if scenario.body.slider_mass else self._servo
-        self._now_ns = self._command_ns = -1
-        self._thrown_ns: int | None = None
-        self._start_ns: int | None = None
-        self._spinning = False
-        self._samples = 0
+    def __init__(
+        self, scenario: Scenario, exchange: Callable[[Order], Reading], corrected: bool = True
+    ) -> None:
+        self._exchange, self._corrected = exchange, corrected
+        self._body, self._mass = true_body(scenario), total_mass(scenario)
+        self._period, self._steps = scenario.period, physics_steps(scenario)
+        self._step = self._period / self._steps
+        self._gravity = Vector(0.0, 0.0, -GRAVITY if scenario.throw.airtime else 0.0)
+        self._reading = Reading(ZERO, IDENTITY, ZERO, ZERO, Pair(0.0, 0.0))
+        self._pose: Pose | None = None
+        self._speeds = Pair(0.0, 0.0)
 
-    def measure(self, position: Pair) -> None:
-        """Take the sliders' position, which goes with the next IMU sample."""
-        if math.isfinite(position.y + position.z):
-            self._sliders = Sliders(position, self._servo.velocity)
+    def fly(self, pose: Pose, start: Pair, goal: Pair, torque: Vector) -> tuple[Pose, bool]:
+        if not self._is_at(pose):
+            self.place(pose)
+        before = self._reading
+        self._carry_out(Order(self._steps, goal, ZERO, self._torque(pose, goal, torque)))
+        falling = add_scaled(before.velocity, self._period, self._gravity)
+        push = math.dist(self._reading.velocity, falling) / self._period
+        self._pose = self._as_pose(self._reading, pose.motion.attitude)
+        return self._pose, push > _TOUCH
 
-    def throw_now(self) -> bool:
-        """Whether to trigger the throw. Ask once the other nodes are ready, and until it flies."""
-        if self._spinning or self._sliders is None or self._now_ns < 0:
-            return False
-        if self._thrown_ns is not None and self._now_ns - self._thrown_ns < _RETRY_NS:
-            return False
-        if math.dist(self._sliders.position, self._servo.position) > _AT_REST:
-            return False
-        self._thrown_ns = self._now_ns
-        return True
+    def place(self, pose: Pose) -> None:
+        """Give the body a state: at the start, at a release, and after a kick.
 
-    def sense(
-        self, stamp_ns: int, orientation: Quaternion, exact: ImuSample
-    ) -> tuple[Truth, ImuSample] | None:
-        """The truth and the scenario's IMU sample for one of Gazebo's; None before the flight.
-
-        Gazebo gives the sensor's `orientation` relative to its first one.
+        Harmonic cannot set a velocity and let go again, so two steps of force do it. Each
+        starts one step short of the pose, and the second mends what the first left.
         """
-        if stamp_ns < self._now_ns:
-            raise RunError("Gazebo's world was reset: launch again for a new flight")
-        repeated, self._now_ns = stamp_ns == self._now_ns, stamp_ns
-        if repeated or self._sliders is None or self._thrown_ns is None:
-            return None
-        mounting = self._imu.mounting
-        rate = rotate(mounting, exact.gyro)
-        inertia = inertia_at(self._rig.body, self._sliders.position)
-        if not self._spinning:  # the first sample with a spin may also hold the throw's jolt
-            self._spinning = self._was_thrown(multiply(inertia, rate))
-            return None
-        if self._start_ns is None:
-            self._start_ns = stamp_ns
-        attitude = compose(compose(mounting, orientation), conjugate(mounting))
-        truth = Truth((stamp_ns - self._start_ns) / 1e9, attitude, rate, inertia, self._sliders)
-        self._samples += 1
-        return truth, _sensed(exact, self._imu, self._line, self._samples - 1)
+        (attitude, momentum), (position, velocity), step = pose.motion, pose.path, self._step
+        inertia = tensor_at(self._body, pose.sliders)
+        rate = solve(inertia, momentum)
+        earlier = compose(attitude, exponential(scale(-step, rate)))
+        where = *add_scaled(position, -step, velocity), *earlier
+        for _ in range(2):
+            now = self._reading
+            own = times(inertia, now.rate)
+            torque = add_scaled(cross(now.rate, own), 1.0 / step, subtract(momentum, own))
+            moving = rotate(conjugate(now.attitude), now.velocity)
+            wanted = rotate(conjugate(earlier), add_scaled(velocity, -step, self._gravity))
+            force = scale(self._mass / step, subtract(wanted, moving))
+            self._carry_out(Order(1, pose.sliders, force, torque, where))
+        self._pose, self._speeds = pose, Pair(0.0, 0.0)
 
-    def command(self, stamp_ns: int, goals: Pair) -> Pair:
-        """Where Gazebo should put the sliders, in m: one period's move of the scenario's servo."""
-        if self._start_ns is not None and stamp_ns != self._command_ns:
-            self._command_ns = stamp_ns
-            self._inbox.put_goals(stamp_ns, goals)
-            self._servo = follow(self._servo, self._inbox.take_goals(), self._rig)
-        return self._servo.position
+    def _is_at(self, pose: Pose) -> bool:
+        last = self._pose
+        moved = last and any(self._gravity) and last.path != pose.path
+        return bool(last and last.motion == pose.motion and not moved)
 
-    def _was_thrown(self, momentum: Vector) -> bool:
-        size, wanted = norm(momentum), self._momentum
-        if not wanted:
-            return True
-        if size > _WRONG_THROW * wanted and abs(size - wanted) > _WRONG_THROW * wanted:
-            raise RunError(
-                f"Gazebo threw the body with {size:.4g} N·m·s in place of {wanted:.4g}: "
-                "was its physics step changed, or the body pushed?"
-            )
-        return size > _WRONG_THROW * wanted
+    def _carry_out(self, order: Order) -> None:
+        self._reading = self._exchange(order)
+        if not math.isfinite(norm(self._reading.rate) + norm(self._reading.velocity)):
+            raise RunError("Gazebo's physics diverged: choose a higher plant.substeps")
+
+    def _as_pose(self, reading: Reading, last: Quaternion) -> Pose:
+        """Of an attitude's two quaternions, it takes the one that is nearer to the last."""
+        body, attitude = self._body, reading.attitude
+        if math.dist(attitude, last) > math.sqrt(2.0):
+            attitude = Quaternion(*(-part for part in attitude))
+        sliders = Pair(*(clamp(at, body.stroke_min, body.stroke_max) for at in reading.sliders))
+        motion = Motion(attitude, times(tensor_at(body, sliders), reading.rate))
+        return Pose(motion, Path(reading.position, reading.velocity), sliders)
+
+    def _torque(self, pose: Pose, goal: Pair, applied: Vector) -> Vector:
+        """The actuator's, the drag and the correction, as they are in the middle of the period."""
+        body, period, momentum = self._body, self._period, pose.motion.momentum
+        middle = Pair(0.5 * (pose.sliders.y + goal.y), 0.5 * (pose.sliders.z + goal.z))
+        before, speeds = self._speeds, _slope(pose.sliders, goal, period)
+        self._speeds, rate = speeds, solve(tensor_at(body, pose.sliders), momentum)
+        change = momentum_rate(momentum, rate, applied, body.drag)
+        momentum = add_scaled(momentum, 0.5 * period, change)
+        torque = external_torque(momentum, applied, body.drag)
+        way = middle, speeds, _slope(before, speeds, period)
+        error = _euler_error(body, momentum, torque, *way) if self._corrected else ZERO
+        return add_scaled(torque, self._step, error)
+
+
+def _euler_error(
+    body: Body, momentum: Vector, torque: Vector, at: Pair, speed: Pair, acceleration: Pair
+) -> Vector:
+    """The torque that a step of Euler's method leaves out, for each second of its length.
+
+    Gazebo takes the gyroscopic torque L × ω and the sliders' Coriolis torque -İω from the start of
+    a step, which makes |L| grow. This is the next term of their series.
+    """
+
+    def moments(a: Pair, b: Pair) -> Vector:
+        from_y, from_z = 4.0 * body.slider_mass * a.y * b.y, 4.0 * body.slider_mass * a.z * b.z
+        return Vector(from_y + from_z, from_z, from_y)
+
+    inertia, growth = tensor_at(body, at), moments(at, speed)
+    rate = solve(inertia, momentum)
+    change = add(cross(momentum, rate), torque)
+    spin_up = solve(inertia, subtract(change, multiply(growth, rate)))
+    gyroscopic = scale(0.5, add(cross(change, rate), cross(momentum, spin_up)))
+    bend = add_scaled(moments(at, acceleration), 0.5, moments(speed, speed))
+    return subtract(gyroscopic, add(multiply(growth, spin_up), multiply(bend, rate)))
+
+
+def _slope(start: Pair, end: Pair, duration: float) -> Pair:
+    return Pair((end.y - start.y) / duration, (end.z - start.z) / duration)
+
+
+def gazebo_machine(scenario: Scenario) -> GazeboAdapter:
+    """Gazebo without its window, in a server that ends when the machine is forgotten."""
+    return GazeboAdapter(scenario, Server(scenario).exchange)
