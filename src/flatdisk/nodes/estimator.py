@@ -1,6 +1,6 @@
 """The `estimator` node: imu/data_raw in; imu/data, `contact` and the learnt `inertia` out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from geometry_msgs.msg import InertiaStamped
 from rclpy.duration import Duration
@@ -14,8 +14,9 @@ from flatdisk.estimation.flight import CONTACTS, FLYING
 from flatdisk.mechanics.body import Pair
 from flatdisk.nodes.base import LATCHED, StackNode
 from flatdisk.nodes.estimates import LEARNT, put_inertia
-from flatdisk.nodes.health import WARN
+from flatdisk.nodes.health import WARN, Problem
 from flatdisk.nodes.messages import force_of, in_frame, put_imu, put_quaternion, rate_of, stamp_of
+from flatdisk.nodes.mounting import Mounting
 from flatdisk.nodes.pairing import WithSliders
 from flatdisk.nodes.process import serve
 from flatdisk.scenario import names
@@ -27,7 +28,8 @@ class EstimatorNode(StackNode):
 
     def __init__(self) -> None:
         super().__init__("estimator")
-        self._estimator = parts.estimator(self.scenario)
+        self._start_afresh()
+        self._mounting = Mounting(self, self._start_afresh)
         self._message = in_frame(Imu(), names.BODY)
         self._inertia = in_frame(InertiaStamped(), names.BODY)
         self._contact: int | None = None
@@ -41,10 +43,18 @@ class EstimatorNode(StackNode):
         else:
             self.listen(Imu, "imu/data_raw", lambda raw: self._update(raw, stamp_of(raw), None))
 
+    def problems(self) -> Iterator[Problem]:
+        return self._mounting.problems()
+
     def values(self) -> Mapping[str, object]:
-        return {"flying": self._estimator.estimate.contact == FLYING}
+        flying = self._estimator.estimate.contact == FLYING
+        return {"flying": flying, "mounting_from": self._mounting.source}
+
+    def _start_afresh(self) -> None:
+        self._estimator = parts.estimator(self.scenario)
 
     def _update(self, raw: Imu, stamp_ns: int, sliders: Pair | None) -> None:
+        self._mounting.see(raw.header.frame_id)
         estimate = self._estimator.update(stamp_ns, rate_of(raw), force_of(raw), sliders)
         if estimate.contact != self._contact:
             self._contact = estimate.contact

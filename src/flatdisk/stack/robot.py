@@ -15,6 +15,11 @@ _VIEW_APART = tuple(
 )
 
 
+def has_own_drivers(scenario: Scenario) -> bool:
+    hardware = scenario.hardware
+    return hardware.enabled and not (hardware.imu.port and hardware.servos.port)
+
+
 def check_topics(scenario: Scenario, namespace: str) -> None:
     """Refuse an input that the stack itself publishes, which would feed the loop its own output."""
     ours = {f"{namespace}/{t}" for t in ("imu/data", "slider_command", *names.PAIRED.values())}
@@ -30,10 +35,10 @@ def check_topics(scenario: Scenario, namespace: str) -> None:
 
 def rewired(scenario: Scenario, nodes: list[NodeSpec]) -> list[NodeSpec]:
     """The same nodes, with their inputs where the robot's samples are."""
-    hardware, imu_topic = scenario.hardware, scenario.robot.imu_topic
-    if not hardware.enabled or (hardware.imu.port and hardware.servos.port):
+    if not has_own_drivers(scenario):
         return nodes
+    imu_topic = scenario.robot.imu_topic
     to_imu = () if imu_topic == names.RAW_IMU else ((names.RAW_IMU, imu_topic),)
-    inputs = to_imu if hardware.servos.port else tuple(names.PAIRED.items())
+    inputs = to_imu if scenario.hardware.servos.port else tuple(names.PAIRED.items())
     rules = {"imu_driver": to_imu, "actuator": (), "view": inputs + _VIEW_APART}
     return [replace(n, remappings=n.remappings + rules.get(n.name, inputs)) for n in nodes]

@@ -1,0 +1,57 @@
+"""examples/robot/bringup.launch.py, which includes launch/robot.launch.py."""
+
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+from support.launching import launch_pytest
+from support.stack import Probe
+from support.topic_robot import imu_sample, stamped
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "robot" / "bringup.launch.py"
+
+
+@launch_pytest.fixture
+def bringup():
+    """With an argument of the robot's own that flatdisk has too, and a driver after it."""
+    from launch import LaunchDescription
+    from launch.actions import ExecuteProcess, IncludeLaunchDescription, SetLaunchConfiguration
+
+    return LaunchDescription(
+        [
+            SetLaunchConfiguration("params_file", "/no/such/navigation.yaml"),
+            IncludeLaunchDescription(str(EXAMPLE)),
+            ExecuteProcess(cmd=["sleep", "600"]),
+            launch_pytest.actions.ReadyToTest(),
+        ]
+    )
+
+
+@pytest.mark.launch(fixture=bringup)
+def test_it_commands_the_robot_and_leaves_its_other_processes_alone(launch_context):
+    from sensor_msgs.msg import Imu, JointState
+    from std_msgs.msg import Float64MultiArray
+
+    with Probe("/spin") as probe:
+        commands = probe.collect(Float64MultiArray, "/forward_position_controller/commands")
+        imu = probe.publisher(Imu, "/imu_sensor_broadcaster/imu")
+        joints = probe.publisher(JointState, "/joint_states")
+
+        def answered():
+            now_ns = probe.node.get_clock().now().nanoseconds
+            state = JointState(name=["pinion_z", "pinion_y"], position=[-2.0, 1.0])
+            joints.publish(stamped(state, now_ns))
+            imu.publish(imu_sample(now_ns))
+            return commands
+
+        assert list(probe.wait(answered, "a command")[0].data) == pytest.approx([1.0, -2.0])
+        children = psutil.Process().children()
+        (driver,) = [child for child in children if child.name() == "sleep"]
+        (controller,) = [child for child in children if "__node:=controller" in child.cmdline()]
+        controller.send_signal(signal.SIGKILL)
+        probe.wait(lambda: [c for c in children if c.is_running()] == [driver], "the nodes to end")
+        probe.listen(0.5)
+    assert driver.is_running()
+    assert not launch_context.is_shutdown
+    assert "FASTDDS_DEFAULT_PROFILES_FILE" not in driver.environ()
