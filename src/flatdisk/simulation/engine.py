@@ -20,4 +20,8 @@ def choose_engine(scenarios: Sequence[Scenario], attitude: bool = True) -> Engin
         from flatdisk.simulation.mujoco_engine import mujoco_machine
 
         return ExternalEngine([mujoco_machine(scenario) for scenario in scenarios])
+    if scenarios[0].plant.engine == "gazebo":
+        from flatdisk.simulation.gazebo.adapter import gazebo_machine
+
+        return ExternalEngine([gazebo_machine(scenario) for scenario in scenarios])
     return built_in(scenarios, attitude)

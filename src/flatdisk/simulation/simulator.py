@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from numbers import Integral
 from typing import NamedTuple
 
 from flatdisk._jit import kernel
@@ -52,7 +53,7 @@ class Simulator:
 
     def reset(self, seed: int | None = None) -> Sample:
         """Start again at time 0. The seed fixes the sensor noise; without one, the scenario's."""
-        if seed is not None and not (0 <= seed < 2**64 and seed == int(seed)):
+        if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
             raise InputError(f"a seed must be a whole number from 0 up, not {seed!r}")
         self._world = world_block()
         place(self._world, 0, self.scenario)
