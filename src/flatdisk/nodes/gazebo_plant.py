@@ -32,7 +32,8 @@ class GazeboPlantNode(PlantNode):
 
     @property
     def paused(self) -> bool:
-        return self._server.paused or super().paused
+        """The first sample goes out while the window opens, so that no node misses its input."""
+        return (self._server.paused and self._stamp_ns is not None) or super().paused
 
     def values(self) -> Mapping[str, object]:
         return {**super().values(), "real_time_factor": round(self._pace, 2)}

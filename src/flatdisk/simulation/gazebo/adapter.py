@@ -37,6 +37,7 @@ from flatdisk.simulation.gazebo.world import physics_steps, total_mass
 from flatdisk.simulation.hand import GRAVITY
 from flatdisk.simulation.world import Path
 
+_NUDGE = 1e-3  # m; Gazebo reports no new velocity for a body that ends a step where it was
 _TOUCH = 0.5  # m/s², the least push that is more than the error of the integration
 
 
@@ -75,9 +76,9 @@ class GazeboAdapter:
         inertia = tensor_at(self._body, pose.sliders)
         rate = solve(inertia, momentum)
         earlier = compose(attitude, exponential(scale(-step, rate)))
-        where = *add_scaled(position, -step, velocity), *earlier
-        for _ in range(2):
-            now = self._reading
+        x, y, z = add_scaled(position, -step, velocity)
+        for lift in (_NUDGE, 0.0):
+            now, where = self._reading, (x, y, z + lift, *earlier)
             own = times(inertia, now.rate)
             torque = add_scaled(cross(now.rate, own), 1.0 / step, subtract(momentum, own))
             moving = rotate(conjugate(now.attitude), now.velocity)
