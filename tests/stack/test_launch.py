@@ -3,10 +3,11 @@
 import psutil
 import pytest
 from support import claims
-from support.launching import launch_pytest, launched
+from support.launching import launch_pytest, launched, module_fixtures
 from support.stack import Probe
 
 pytestmark = pytest.mark.xdist_group("launch")
+event_loop, launch_service, launch_context = module_fixtures()
 
 
 @launch_pytest.fixture(scope="module")
