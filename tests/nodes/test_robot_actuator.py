@@ -1,5 +1,7 @@
 """The actuator of a robot under ros2_control, with that robot's names, units and QoS."""
 
+import time
+
 import pytest
 from support.stack import Probe, single_node
 from support.topic_robot import PERIOD_NS, imu_sample, stamped
@@ -26,10 +28,10 @@ class Bench:
         self.sliders = probe.collect(JointState, "paired/joint_states")
         self.samples = probe.collect(Imu, "paired/imu/data_raw")
         self._rates = probe.publisher(Vector3Stamped, "inertia_rate")
-        self._imu = probe.node.create_publisher(Imu, "/imu_sensor_broadcaster/imu", best_effort)
+        self.imu = probe.node.create_publisher(Imu, "/imu_sensor_broadcaster/imu", best_effort)
         self._joints = probe.node.create_publisher(JointState, "/joint_states", best_effort)
         self.complaint = probe.status("actuator", "no message on /joint_states")
-        ours = self._imu, self._joints
+        ours = self.imu, self._joints
         probe.wait(lambda: all(p.get_subscription_count() for p in ours), "the subscriptions")
 
     def sample(self, pause_ns=PERIOD_NS, **positions):
@@ -40,7 +42,7 @@ class Bench:
             joint = JointState(name=[name], position=[position])
             self._joints.publish(stamped(joint, self.now_ns - 10**14))
         self.probe.listen(0.05)
-        self._until(self.samples, self._imu, imu_sample(self.now_ns))
+        self._until(self.samples, self.imu, imu_sample(self.now_ns))
 
     def ask(self, i2_rate):
         """What the position controller is told in answer to one command."""
@@ -100,3 +102,20 @@ def test_another_publisher_of_the_estimate_is_an_error(bench):
     for _ in ("the estimator", "the robot's own filter"):
         bench.probe.node.create_publisher(Imu, "imu/data", 1)
     assert bench.probe.status("actuator", "another node publishes /spin/imu/data").level > 1
+
+
+def test_samples_without_stamps_are_stamped_on_arrival(bench):
+    def stamped_now():
+        bench.imu.publish(imu_sample(0, gyro=(time.monotonic() % 1, 0, 0)))
+        return bench.samples and abs(stamp_of(bench.samples[-1]) - time.time_ns()) < 60e9
+
+    assert bench.probe.wait(stamped_now, "a stamp", seconds=60)
+
+
+def test_an_imu_at_another_rate_than_the_period_is_a_warning(bench):
+    def warned():
+        bench.now_ns += 2 * PERIOD_NS
+        bench.imu.publish(imu_sample(bench.now_ns))
+        return [s for s in bench.probe.statuses[-3:] if "slower than the 200 Hz" in s.message]
+
+    assert float(bench.probe.wait(warned, "the warning")[-1].values["imu_rate"]) <= 100

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from support.stack import Probe, flatdisk
-from support.topic_robot import TopicRobot, proving_ground
+from support.topic_robot import PERIOD_NS, TopicRobot, proving_ground
 
 from flatdisk.recording.run_reader import read_run
 from flatdisk.recording.runs import AIR, HAND
@@ -34,6 +34,7 @@ def test_the_proving_ground_is_steered_to_x_and_the_run_file_shows_its_sliders(s
         while not (file.exists() and file.read_text().count("\n") > 1):
             robot(0, *flight._sense(-1.0))
             probe.listen(0.02)
+        robot.now_ns = -PERIOD_NS  # its driver restarts, and counts from 0
         with suppress(StopIteration):
             flight.fly(until_settled, 30.0, X)
         run.interrupt()

@@ -15,6 +15,7 @@ from flatdisk.scenario import settings
 
 _OVERTIME = 5.0  # s of waiting for the last sample, when the IMU has failed
 _FIRST_SLIDERS_NS = 10**9  # of waiting for them, since a first row at `rest` would count as travel
+_CLOCK_SET = 3600.0  # s; a longer step is a clock being set, and no gap in the samples
 _AT_REST = 0.5  # rad/s
 
 
@@ -47,6 +48,9 @@ class FlightLogNode(LeadNode):
                 return
             self._start_ns = stamp_ns
         seconds = (stamp_ns - self._start_ns) / 1e9
+        if not -self.scenario.timeout < seconds - self._time < _CLOCK_SET:  # the clock has jumped
+            seconds = self._time + self.scenario.period
+            self._start_ns = stamp_ns - round(seconds * 1e9)
         if seconds > self._time:
             self._time, self.finished = seconds, seconds >= self.scenario.duration
             self._deadline = time.monotonic() + self.scenario.duration - seconds + _OVERTIME

@@ -17,7 +17,7 @@ from flatdisk.control.law import Command
 from flatdisk.hardware.joints import RobotJoints
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import ERROR, STALE, WARN, Problem
-from flatdisk.nodes.messages import new_joints, put_joints, put_time, stamp_of
+from flatdisk.nodes.messages import new_joints, put_joints, put_time, rate_of, stamp_of
 from flatdisk.nodes.process import serve
 from flatdisk.scenario import names
 
@@ -36,6 +36,7 @@ class RobotActuatorNode(StackNode):
         self._joints, self._loop = RobotJoints(self.scenario), parts.inner_loop(self.scenario)
         self._known_ns, self._known, self._joints_heard = 0, False, False
         self._samples, self._count_began_ns, self._imu_rate = 0, 0, 0.0
+        self._at_zero: tuple[float, ...] | None = None  # the gyro, in the sample at time 0
         self._amiss_since: dict[Problem, float] = {}
         self._paired, self._goals = new_joints(), JointState(name=list(robot.joints))
         self._commands = Float64MultiArray()
@@ -83,8 +84,7 @@ class RobotActuatorNode(StackNode):
         self._joints.receive(message.name, message.position, stamp_of(message), time.monotonic_ns())
 
     def _on_imu(self, message: Imu) -> None:
-        if not (stamp_ns := stamp_of(message)):
-            put_time(message.header.stamp, stamp_ns := self.get_clock().now().nanoseconds)
+        stamp_ns = self._stamp(message)
         sliders = self._joints.at(stamp_ns, time.monotonic_ns())
         self._known = sliders is not None
         if sliders is not None:
@@ -97,6 +97,17 @@ class RobotActuatorNode(StackNode):
             self._loop.measure(stamp_ns, sliders)
         self._count(stamp_ns)
         self._flag_fault()
+
+    def _stamp(self, message: Imu) -> int:
+        """One sample at time 0 is a simulator's first. More come from a driver without stamps."""
+        if stamp_ns := stamp_of(message):
+            self._at_zero = None
+        elif self._at_zero is None:
+            self._at_zero = rate_of(message)
+        elif self._at_zero != rate_of(message):
+            self._at_zero, stamp_ns = (), self.get_clock().now().nanoseconds
+            put_time(message.header.stamp, stamp_ns)
+        return stamp_ns
 
     def _count(self, stamp_ns: int) -> None:
         if self._samples % _RATE_SAMPLES == 0:
