@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
+from flatdisk.dependencies import shortcomings
 from flatdisk.text import print_in_any_locale
 
 
@@ -34,6 +35,8 @@ def warn(message: str) -> None:
 
 def require(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra installs it."""
+    if problem := shortcomings([module.partition(".")[0]]):
+        raise RunError(problem)
     try:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:

@@ -1,18 +1,16 @@
 """`flatdisk estimate` and `flatdisk identify`."""
 
 import json
-import sys
 
 import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
-from support.command import finished
+from support.command import finished, in_process
 from support.euler import rotation
 from support.logs import table
 from support.tosses import joined, noisy, steady, tossed, waved
 
-from flatdisk.cli.main import main
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.settings import mounting
 
@@ -26,13 +24,7 @@ def run(monkeypatch, capsys, tmp_path):
     text = table(columns=(TOSS.time, noisy(TOSS.rate, 0.003), TOSS.force))
     (tmp_path / "toss.csv").write_text(text)
 
-    def command(line):
-        monkeypatch.setattr(sys, "argv", ["flatdisk", *line.split()])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return command
+    return lambda line: in_process(monkeypatch, capsys, line)
 
 
 def test_estimate_writes_the_attitude_of_each_sample(run, tmp_path):

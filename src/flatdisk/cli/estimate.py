@@ -44,24 +44,25 @@ def command(
         if (limit := clipping_level(Trace(log.time, log.gyro, math.inf))) < math.inf:
             warn(f"the gyro clips at {math.degrees(limit):.0f}°/s: --scenario bridges that")
     else:
-        from flatdisk.mechanics.vectors import vector
-        from flatdisk.scenario.loading import load_scenario
+        from flatdisk.scenario.loading import resolve
         from flatdisk.scenario.settings import flight_model
 
-        scenario = load_scenario(source)
-        model = flight_model(scenario)._replace(period=log.period)
-        in_flight = model if scenario.estimator.flight_model else None
-        if in_flight and scenario.body.slider_mass and log.sliders is None:
+        scenario = resolve({"base": source}, check_law=False)
+        model, filtered = flight_model(scenario), scenario.estimator.filtered
+        if filtered and scenario.body.slider_mass and log.sliders is None:
             warn("the log has no joint_states, so the sliders are taken to be at rest")
-        if in_flight and log.specific_force is None:
+        if filtered and log.specific_force is None:
             warn("without an accelerometer, the whole log is taken to be in free flight")
-        estimator = Estimator(log.period, model.mounting, vector(scenario.imu.offset), in_flight)
+        estimator = Estimator(log.period, model.mounting, model.offset, model, filtered)
 
-    rows = replay(estimator, log.time, log.gyro, log.specific_force, log.sliders)
+    rows, lost = replay(estimator, log.time, log.gyro, log.specific_force, log.sliders), False
     with TemporaryFile("w+", encoding="utf-8") if csv else nullcontext(sys.stdout) as draft:
         draft.write("t,qw,qx,qy,qz\n")
         for time, (w, x, y, z) in rows:
             draft.write(f"{time!r},{w!r},{x!r},{y!r},{z!r}\n")
+            if w != w and not lost:
+                lost = True
+                warn(f"the attitude is NaN at {time:.3f} s: check the log's units and values")
         if csv:  # only now, so that an interruption leaves an old result as it was
             draft.seek(0)
             with csv.open("w", encoding="utf-8") as file:

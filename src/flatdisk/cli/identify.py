@@ -16,9 +16,19 @@ def command(
     plot: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot the fit: png, svg, pdf.")
     ] = None,
+    save: Annotated[
+        Path | None,
+        typer.Option("--save", metavar="FILE.yaml", help="Write the fitted tensor as a scenario."),
+    ] = None,
     fragment: Annotated[
         Path | None,
-        typer.Option("--fragment", metavar="FILE.yaml", help="Write the body as a scenario."),
+        typer.Option("--fragment", metavar="FILE.yaml", help="The same, on its principal axes."),
+    ] = None,
+    source: Annotated[
+        str | None,
+        typer.Option(
+            "--scenario", metavar="SCENARIO", help="For --save: the wheel that was tossed."
+        ),
     ] = None,
     gyro_range: Annotated[
         float | None,
@@ -37,9 +47,14 @@ def command(
     from flatdisk.display.page import write_whole
     from flatdisk.estimation.identification.inertia_fit import identify
     from flatdisk.recording.logs import Hints, read_log
-    from flatdisk.scenario.fragment import fragment_text
+    from flatdisk.scenario.fragment import principal_scenario, tensor_scenario, wheel_scenario
+    from flatdisk.scenario.loading import resolve
 
-    options.check_outputs(plot, fragment, inputs=log_options.files_of(path))
+    inputs = *log_options.files_of(path), *filter(None, [source])
+    options.check_outputs(plot, save, fragment, inputs=inputs)
+    if source and not save:
+        raise InputError("--scenario names the wheel whose frame --save writes: give --save too")
+    wheel = resolve({"base": source}, check_law=False) if source else None
     if plot:
         check_plot(plot)
     if gyro_range is not None and not gyro_range > 0.0:
@@ -54,8 +69,15 @@ def command(
         warn(note)
     if plot:
         write_plot(plot, log, found)
-    if fragment and found.flights:
-        write_whole(fragment, fragment_text(found).encode())
-    elif fragment:
-        warn(f"{fragment} was not written, since there is no flight to fit")
     print(as_json(found, log.notes) if json else as_text(found))
+    if not found.flights:
+        for unwritten in filter(None, (save, fragment)):
+            warn(f"{unwritten} was not written, since there is no flight to fit")
+        return
+    if fragment:
+        write_whole(fragment, principal_scenario(found).encode())
+    if save:
+        start = abs(log.time - found.flights[0].time[0]).argmin()
+        sliders = None if log.sliders is None else log.sliders[start]
+        text = wheel_scenario(found, wheel, sliders) if wheel else tensor_scenario(found)
+        write_whole(save, text.encode())

@@ -25,7 +25,10 @@ Columns = Annotated[
     str | None,
     typer.Option("--columns", metavar="NAMES", help="In place of the header, as t,gx,gy,gz."),
 ]
-Topic = Annotated[str | None, typer.Option("--topic", metavar="NAME", help="A bag's IMU topic.")]
+Topic = Annotated[
+    str | None,
+    typer.Option("--sensor", "--topic", metavar="NAME", help="One of several, or a bag's topic."),
+]
 
 
 def files_of(log: Path) -> tuple[Path, ...]:

@@ -39,7 +39,7 @@ _NUMBERS: dict[str, Callable[[Any], tuple[float, ...]]] = {
     "inertia_rate": lambda m: _xyz(m.vector),
     "inertia": lambda m: attrgetter("ixx", "iyy", "izz", "ixy", "ixz", "iyz")(m.inertia),
 }
-_LABELS = ("mode", "target", "status", "contact")
+_LABELS = ("mode", "target", "status", "ground_truth/contact")
 
 
 class _Stream:
@@ -99,7 +99,7 @@ def read_bag_run(path: Path, scenario: Scenario, warn: Callable[[str], object]) 
 
     commands = streams["inertia_rate"] or motion
     labels["target"] = {at: axis_name(axis) for at, axis in labels["target"].items()}
-    touching = said("contact", "air", motion)
+    touching = said("ground_truth/contact", "air", motion)
     contact = np.select([touching == "hand", touching == "ground"], [HAND, GROUND], AIR)
     time = (stamps - stamps[0]) / 1e9
     return Run.from_table(

@@ -10,7 +10,7 @@ from typing import Any
 from flatdisk.errors import InputError
 from flatdisk.recording.campaign_rows import COLUMNS, FORMAT, Row
 from flatdisk.recording.cells import label, number
-from flatdisk.recording.table import named_lines, reading
+from flatdisk.recording.table import decoded, named_lines, reading
 
 _MARKS = {"run", "case"}  # columns that every format has
 _TEXTS, _WHOLE = ("case", "law", "axis", "failure"), ("run", "seed", "success")
@@ -20,8 +20,8 @@ _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null"}  # as R, spreadsheets and dat
 
 def is_campaign_file(path: Path) -> bool:
     """Whether a file has a campaign's header. It reads a few lines at the most."""
-    with suppress(InputError), reading(path), path.open("rb") as file:
-        return named_lines(file, _MARKS) is not None
+    with suppress(InputError), reading(path), decoded(path.open("rb")) as text:
+        return named_lines(text, _MARKS) is not None
     return False
 
 
@@ -30,8 +30,8 @@ def read_rows(path: Path, strict: bool = False) -> Iterator[Row]:
 
     That is one with too few cells and no line end or, if `strict`, any without a line end.
     """
-    with reading(path), path.open("rb") as file:
-        if (lines := named_lines(file, _MARKS)) is None:
+    with reading(path), decoded(path.open("rb")) as text:
+        if (lines := named_lines(text, _MARKS)) is None:
             raise InputError(f"this is no campaign's file: it has no header {','.join(COLUMNS)}")
         for place, cells, missing, ended in lines:
             if not ended and (strict or missing):

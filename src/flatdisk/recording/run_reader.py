@@ -11,7 +11,7 @@ from flatdisk.errors import InputError
 from flatdisk.mechanics.vectors import Floats
 from flatdisk.recording.cells import is_error, label, number
 from flatdisk.recording.runs import Run
-from flatdisk.recording.table import Line, named_lines, reading
+from flatdisk.recording.table import Line, decoded, named_lines, reading
 
 MAX_BYTES = 2**30
 _REQUIRED = ["t", "qw", "qx", "qy", "qz", "wx", "wy", "wz", "i1", "i2", "i3"]
@@ -25,10 +25,10 @@ def read_run(path: Path, warn: Callable[[str], object] = lambda _: None, axis: s
 
     A last line that was cut short, as a killed writer leaves it, is dropped with a warning.
     """
-    with reading(path), path.open("rb") as file:
+    with reading(path), decoded(path.open("rb")) as text:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"it is over the limit of {MAX_BYTES // 2**30} GiB for a run file")
-        if (lines := named_lines(file, {*_REQUIRED, "mode"})) is None:
+        if (lines := named_lines(text, {*_REQUIRED, "mode"})) is None:
             header = "t,qw,qx,qy,qz,wx,wy,wz,I1,I2,I3,mode"
             raise InputError(f"this is no run file: it has no header {header}")
         return _run(lines, lambda message: warn(f"{path}: {message}"), axis)

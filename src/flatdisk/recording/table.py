@@ -56,9 +56,9 @@ def split(line: str, separator: str) -> list[str]:
     return line.split(None if separator == " " else separator)
 
 
-def named_lines(file: IO[bytes], marks: set[str]) -> Iterator[Line] | None:
+def named_lines(text: TextIO, marks: set[str]) -> Iterator[Line] | None:
     """The rows under the header that has the names `marks`, or None if there is none."""
-    lines = enumerate(lines_of(decoded(file)), 1)
+    lines = enumerate(lines_of(text), 1)
     for _, line in islice(lines, _HEADER_WITHIN):
         for separator in SEPARATORS:
             if marks <= set(names := _names(split(line, separator))):

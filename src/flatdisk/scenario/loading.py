@@ -12,6 +12,7 @@ from flatdisk.scenario.parameter_file import format_parameters, read_parameters
 from flatdisk.scenario.parameters import from_parameters, locate, to_parameters
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import scenario_law
+from flatdisk.scenario.user_urdf import with_urdf
 
 DEFAULT = "combination"
 _MAX_BASES = 8
@@ -51,7 +52,7 @@ def resolve(parameters: Mapping[str, Any], check_law: bool = True) -> Scenario:
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """A checked copy with some parameters changed."""
-    return resolve({**to_parameters(scenario), **changes})
+    return resolve({**to_parameters(scenario), **with_urdf(dict(changes), Path())})
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -60,6 +61,7 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def _with_base(parameters: dict[str, Any], folder: Path, allowed: int) -> dict[str, Any]:
+    parameters = with_urdf(parameters, folder)
     if "base" not in parameters:
         return parameters
     if allowed < 0:

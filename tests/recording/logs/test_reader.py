@@ -4,7 +4,6 @@ import re
 import numpy as np
 import pytest
 from support.logs import FORCE, GYRO, HEADER, TIME, is_the_recording, table
-from support.tosses import tossed
 
 from flatdisk.errors import InputError
 from flatdisk.recording.logs import Hints, read_log
@@ -110,35 +109,6 @@ def test_si_is_assumed_where_it_fits_and_a_note_says_so(read):
     assert all(unit in log.notes[0] for unit in ("assumed", "s for time", "rad/s", "m/s²"))
 
 
-def test_a_flight_whose_lever_happens_to_read_one_is_not_taken_for_g(read):
-    time, rate, force, _ = tossed((3, 2.2, 1.5), (9, 3, 2), 1.0, offset=(0.0, 0.012, 0.0))
-    assert np.linalg.norm(force, axis=1).mean() == pytest.approx(1.0, abs=0.2)
-    assert read(table(BARE, (time, rate, force))).specific_force == pytest.approx(force, abs=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("columns", "flag"),
-    [
-        ((TIME, DEGREES, FORCE), "--gyro-unit deg/s"),
-        ((TIME, GYRO, FORCE / G), "--accel-unit g"),
-        ((TIME, GYRO, FORCE * 1000 / G), "--accel-unit mg"),
-        ((TIME * 1e3, GYRO, FORCE), "--time-unit, such as ms"),
-        ((TIME, 0 * GYRO + (2, 2, 1), 0 * FORCE + (0, 0, 0.72)), "--gyro-unit deg/s"),
-    ],
-)
-def test_values_that_do_not_fit_si_ask_for_a_flag(read, columns, flag):
-    with pytest.raises(InputError, match=flag):
-        read(table(BARE, columns))
-
-
-def test_slow_motion_in_degrees_is_caught_by_how_little_gravity_turns(read):
-    time = np.arange(300) * 0.01
-    angle = 0.1 * time
-    force = G * np.column_stack([0 * time, np.sin(angle), np.cos(angle)])
-    with pytest.raises(InputError, match="faster than gravity"):
-        read(table(BARE, (time, 0 * force + (np.degrees(0.1), 0, 0), force)))
-
-
 @pytest.mark.parametrize(
     ("lines", "note", "samples"),
     [
@@ -171,10 +141,8 @@ def test_damage_is_reported_and_the_rest_is_read(read, lines, note, samples):
         (CLEAN.replace("rad/s", "furlongs"), "'furlongs', is not known"),
         (CLEAN.replace("t (s)", "Packet number"), "--sample-rate"),
         (CLEAN.replace(".", ","), "export it with semicolons"),
-        (b"PK\x03\x04" + bytes(range(1, 99)), "workbook"),
-        ('[{"sensor": "Gyroscope", "x": "0.1"}]', "JSON"),
     ],
-    ids=range(11),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_refused_with_the_cause(read, content, cause):
     with pytest.raises(InputError, match=cause):

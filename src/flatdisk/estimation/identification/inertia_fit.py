@@ -73,6 +73,7 @@ class Identification(NamedTuple):
     flights: list[Flight]
 
 
+@np.errstate(all="ignore")  # a trial body may diverge, and is then rejected
 def identify(
     time: Array,
     gyro: Array,

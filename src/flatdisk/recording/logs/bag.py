@@ -9,7 +9,7 @@ import numpy as np
 from flatdisk.errors import InputError
 from flatdisk.recording.bags import open_bag
 from flatdisk.recording.logs.log import Floats, Recording, Series, check_size
-from flatdisk.recording.logs.units import unix_unit
+from flatdisk.recording.logs.timeline import is_unix
 from flatdisk.scenario import names
 
 _IMU = "sensor_msgs/msg/Imu"
@@ -27,7 +27,7 @@ def read_bag(path: Path, topic: str | None, notes: list[str]) -> Recording:
         wanted = {imu, beside} if bag.topics.get(beside) == _JOINTS else {imu}
         for name, _, received_ns, message in bag.messages(wanted):
             stamp = message.header.stamp
-            if not (numbers or joints) and unix_unit(stamp.sec):
+            if not (numbers or joints) and is_unix(stamp.sec):
                 origin = stamp.sec
             seconds = stamp.sec - origin + stamp.nanosec / 1e9
             if name == imu:
@@ -44,7 +44,7 @@ def read_bag(path: Path, topic: str | None, notes: list[str]) -> Recording:
     if origin:
         time = (time - time[:1]).round(9)
     series = Series(time, ("s",)), Series(gyro, ("rad/s",) * 3), Series(accel, ("m/s2",) * 3)
-    return Recording(*series, sliders)
+    return Recording(*series, sliders, conventional=sliders is None)
 
 
 def _newest(joints: Floats, time: Floats) -> Floats | None:

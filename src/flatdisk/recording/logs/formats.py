@@ -1,8 +1,15 @@
-"""Formats that are not read, known by their first bytes, and what to do with each."""
+"""Formats other than tables, known by their first bytes, and what to do with each."""
 
+import io
+import math
 import re
+from array import array
+
+import numpy as np
 
 from flatdisk.errors import InputError
+from flatdisk.hardware.witmotion import FRAME_SIZE, Decoder, FrameFinder
+from flatdisk.recording.logs.log import Hints, Recording, Series, check_size
 
 _FOREIGN = {
     rb"ULog\x01": "a PX4 ULog: convert it with pyulog's `ulog2csv -m sensor_combined FILE`",
@@ -35,7 +42,20 @@ _FOREIGN = {
 }
 
 
-def refuse_foreign(start: bytes) -> None:
+def read_binary(file: io.BufferedReader, hints: Hints) -> Recording | None:
+    """A raw WitMotion capture. None for a file that may be text; other formats are refused."""
+    start = file.peek()
     for mark, what in _FOREIGN.items():
         if re.match(mark, start, re.DOTALL | re.MULTILINE):
             raise InputError(f"this is {what}")
+    if FRAME_SIZE * len(FrameFinder().feed(start[:2000])) <= len(start[:2000]) / 2:
+        return None
+    if not hints.sample_rate:
+        raise InputError("this is a raw WitMotion capture, which has no time: give --sample-rate")
+    decoder, numbers = Decoder(), array("d")
+    while data := file.read(2**16):
+        for gyro, force, periods in decoder.feed(data):  # a lost sample keeps its place in time
+            numbers.extend((*(math.nan,) * 6 * (min(periods, 100) - 1), *gyro, *force))
+        check_size(samples=len(numbers) // 6)
+    rates, forces = np.split(np.frombuffer(numbers).reshape(-1, 6), 2, axis=1)
+    return Recording(None, Series(rates, ("rad/s",) * 3), Series(forces, ("m/s2",) * 3))

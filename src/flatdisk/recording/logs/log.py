@@ -21,7 +21,7 @@ class Hints(NamedTuple):
     time_unit: str | None = None
     sample_rate: float | None = None  # Hz, in place of a time column
     columns: str | None = None  # the columns' names in order, such as "t,gx,gy,gz"
-    topic: str | None = None  # of a bag
+    topic: str | None = None  # of a bag, or the name of one of a table's sensors
 
 
 class Log(NamedTuple):
@@ -49,6 +49,10 @@ class Recording(NamedTuple):
     gyro: Series | None
     accel: Series | None
     sliders: Floats | None = None  # m
+    rate: float | None = None  # Hz, if the file states it
+    dated: bool = False  # whether its stamps are times of day
+    unnamed: bool = False  # whether it is only a guess that `gyro` is a gyro
+    conventional: bool = False  # whether its units are only those that ROS prescribes
 
 
 def check_size(size: int = 0, samples: int = 0) -> None:
