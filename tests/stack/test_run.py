@@ -1,5 +1,7 @@
 """`flatdisk run`: real processes on real DDS."""
 
+import re
+import shutil
 import signal
 
 import numpy as np
@@ -10,6 +12,7 @@ from support.command import finished
 from support.plugins import faulty_laws
 from support.stack import Probe, flatdisk
 
+from flatdisk import paths
 from flatdisk.recording.run_reader import read_run
 
 
@@ -42,12 +45,14 @@ class TestOneStack:
         claim(probe)
 
     def test_four_processes_and_their_runner_keep_to_loopback(self, stack, probe):
-        assert {stack.node(name) for name in claims.NODES} == set(stack.children())
+        assert {stack.node(name) for name in claims.NODES} == set(stack.children(recursive=False))
         claims.every_socket_is_on_loopback([psutil.Process(stack.process.pid), *stack.children()])
 
     def test_switch_stop_and_resume_from_the_command_line(self, probe, tmp_path):
         done = finished(tmp_path, "switch", "transfer", "--axis=-z")
-        assert (done.returncode, done.stdout) == (0, "switched to transfer, target -z\n")
+        assert done.returncode == 0
+        assert re.match("switch(ed|ing) to transfer, target -z", done.stdout)  # it may compile it
+        probe.wait(lambda: probe.status("controller").values["law"] == "transfer", "the swap")
         refused = finished(tmp_path, "switch", "fly")
         assert (refused.returncode, "choose from" in refused.stderr) == (2, True)
         assert finished(tmp_path, "stop").stdout == "holding until resume\n"
@@ -113,3 +118,30 @@ def test_the_nodes_end_with_a_runner_that_is_killed(tmp_path):
         nodes = running.children()
         running.process.send_signal(signal.SIGKILL)
         assert none_is_left(nodes)
+
+
+def test_the_law_flies_on_until_one_that_is_not_compiled_is_ready(tmp_path):
+    """The cache has no law but `hold`, and `tracking` is the last that would be got ready."""
+    shutil.copytree(
+        paths.cache() / "kernels",
+        tmp_path / "flatdisk" / "kernels",
+        ignore=lambda _, names: [name for name in names if re.match("answer_(?!hold)", name)],
+    )
+    arguments = "run", "--no-view", "--namespace", "cold", "--law", "hold", "--duration", 600
+    arguments += "--set", "control.max_torque=1"
+    with (
+        flatdisk(tmp_path, *arguments, env={"NUMBA_CACHE_DIR": str(tmp_path)}) as running,
+        Probe("/cold", running) as probe,
+    ):
+        flying(probe)
+        assert probe.set_parameters("controller", {"control.law": "tracking"}).successful
+        told = probe.status("controller", "compiling tracking; hold goes on meanwhile").values
+        assert told["law"] == "hold"
+        probe.wait(lambda: probe.status("controller").values["law"] == "tracking", "the swap")
+        after = probe.status("controller").values
+        flown = float(after["time"]) - float(told["time"])
+        assert flown > 0.3
+        assert int(after["updates"]) - int(told["updates"]) > 0.9 * flown / 0.005
+        family = running.children()
+        assert running.interrupt() == 130
+    assert not [process for process in family if process.is_running()]

@@ -131,8 +131,8 @@ class Running:
     def stderr(self):
         return self._err.read_text()
 
-    def children(self):
-        return psutil.Process(self.process.pid).children(recursive=True)
+    def children(self, recursive=True):
+        return psutil.Process(self.process.pid).children(recursive)
 
     def node(self, name):
         """The process of one node of a stack."""

@@ -25,7 +25,7 @@ __all__ = [
 ]
 
 F = TypeVar("F", bound=Callable[..., Any])
-Stage = tuple[Callable[..., None], Sequence[Any]]  # a function, and examples of its arguments
+Stage = tuple[Callable[..., Any], Sequence[Any], Any]  # with examples of its arguments and result
 
 
 def equation(function: F) -> F:
@@ -57,9 +57,9 @@ def with_stages(loop: Any, stages: Sequence[Stage], rest: Sequence[Any]) -> Call
     It calls the stages through pointers, so one piece of machine code serves them all. If one of
     them is plain Python, the loop runs uncompiled.
     """
-    functions = [function for function, _ in stages]
+    functions = [function for function, _, _ in stages]
     if not all(map(is_jitted, functions)):
         return partial(getattr(loop, "py_func", loop), *functions)
-    calls = [numba.types.none(*map(numba.typeof, examples)) for _, examples in stages]
+    calls = [numba.typeof(result)(*map(numba.typeof, given)) for _, given, result in stages]
     signature = *map(numba.types.FunctionType, calls), *map(numba.typeof, rest)
     return partial(loop.compile(signature), *functions)

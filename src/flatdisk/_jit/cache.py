@@ -16,6 +16,7 @@ from flatdisk import paths
 
 LIMIT = 200_000_000  # bytes, beyond which the files used longest ago are deleted
 _PATIENCE = 120.0  # s to wait for another process that compiles the same kernel
+_BACKGROUND = 10  # the niceness from which a process is too slow to be waited for
 _DIGEST = hashlib.sha256().digest_size
 _may_compile = ContextVar("may_compile", default=True)
 
@@ -34,14 +35,18 @@ def without_compiling() -> Iterator[None]:
         _may_compile.reset(token)
 
 
+def check_may_compile(name: str) -> None:
+    if not _may_compile.get():
+        raise NotCompiledError(name)
+
+
 @contextmanager
 def found_or_claimed(name: str) -> Iterator[bytes | None]:
     """The content, or None while other processes that want it wait for this one to save it."""
     if content := _load(name):
         yield content
-    elif not _may_compile.get():
-        raise NotCompiledError(name)
     else:
+        check_may_compile(name)
         with _locked(name):
             yield _load(name)
 
@@ -79,6 +84,9 @@ def _load(name: str) -> bytes | None:
 @contextmanager
 def _locked(name: str) -> Iterator[None]:
     """Only ever a saving of work: if the lock cannot be had, both processes compile."""
+    if os.nice(0) >= _BACKGROUND:
+        yield
+        return
     with ExitStack() as cleanup:
         with suppress(OSError):
             path, deadline = _folder() / f"{name}.lock", time.monotonic() + _PATIENCE

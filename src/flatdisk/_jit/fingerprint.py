@@ -31,7 +31,8 @@ def fingerprint(*things: Any) -> str:
 @cache
 def _toolchain() -> str:
     """This folder generates code that no function's names lead to."""
-    own = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    files = sorted(set(Path(__file__).parent.glob("*.py")) - {Path(__file__).with_name("cache.py")})
+    own = b"".join(path.read_bytes() for path in files)
     versions = sys.version, llvmlite.__version__, numba.__version__, np.__version__
     options = [getattr(numba.config, name, None) for name in _OPTIONS]
     return f"{versions} {options} {hashlib.sha256(own).hexdigest()}"

@@ -1,8 +1,7 @@
 """Runs one law at a time, swaps it between two updates, and holds when flying is not safe."""
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from flatdisk._jit.lanes import read, write
 from flatdisk.control.axes import AXES, axis_name
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import HOLD, Command, Law, Sensed, Settings, control_block
-from flatdisk.control.laws import law_names, usable_law
+from flatdisk.control.laws import usable_law
 from flatdisk.control.situation import nearer_end, uncertainty, with_frame
 from flatdisk.control.status import (
     FINDINGS,
@@ -21,7 +20,6 @@ from flatdisk.control.status import (
     assess,
     status_in,
 )
-from flatdisk.errors import InputError
 from flatdisk.estimation.attitude import Estimate
 from flatdisk.estimation.flight import CONTACTS, FLYING
 from flatdisk.mechanics.body import Pair, tensor_at
@@ -34,6 +32,12 @@ NO_SLIDERS = "the slider positions are stale or not finite"
 
 _STILL = Command(0.0, 0.0)
 _NAMES = {Vector(*unit): name for name, unit in AXES.items()}
+
+
+def load_law(law: Law) -> Law:
+    """The same law with its machine code ready, so that its first update does not wait."""
+    guarded(law, {}).update(control_block(), np.zeros((1, law.memory)), 0)
+    return law
 
 
 class Supervisor:
@@ -61,21 +65,6 @@ class Supervisor:
         """The law, or an InputError that says why a swap to it would be refused."""
         aimed = self._told._replace(axis=Vector(*AXES[axis_name(axis)]))
         return usable_law(law, self._own, aimed)
-
-    def load(self, law: str, axis: str) -> Law:
-        """The same, with its machine code ready, so that a swap to it does not wait."""
-        found = self.check(law, axis)
-        guarded(found, {}).update(self._block, np.zeros((1, found.memory)), 0)
-        return found
-
-    def load_all(self, also: Callable[[str], object] = lambda _: None) -> None:
-        """Load every law that could be asked for, and tell `also` of each."""
-        for name in law_names(self._own):
-            for axis in AXES:
-                with suppress(InputError):
-                    self.load(name, axis)
-                    also(name)
-                    break
 
     def swap(self, law: str, axis: str) -> None:
         """Change law or target from the next update. Asking again restarts only a failed law."""
@@ -169,7 +158,7 @@ class Supervisor:
         return math.degrees(angle_between(momentum, target))
 
     def _begin(self, name: str, axis: str) -> None:
-        law = self.load(name, axis)
+        law = load_law(self.check(name, axis))
         self._law, self._steers = (
             guarded(law, self._failures),
             not (law is HOLD or law.needs_torque),

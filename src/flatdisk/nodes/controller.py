@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from geometry_msgs.msg import Vector3Stamped, WrenchStamped
 from rcl_interfaces.msg import SetParametersResult
@@ -11,8 +12,12 @@ from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 
 from flatdisk import pilot as parts
+from flatdisk._jit import NotCompiledError, without_compiling
+from flatdisk.control.law import HOLD
 from flatdisk.control.laws import BUILT_IN, law_name
 from flatdisk.control.plugins import LAW_FILE, load_law_file
+from flatdisk.control.standby import Standby
+from flatdisk.control.supervisor import load_law
 from flatdisk.errors import InputError
 from flatdisk.estimation.attitude import Estimate
 from flatdisk.mechanics.body import Pair
@@ -23,6 +28,7 @@ from flatdisk.nodes.health import ERROR, WARN, Problem
 from flatdisk.nodes.messages import in_frame, put_time, put_vector
 from flatdisk.nodes.process import serve
 from flatdisk.scenario import names
+from flatdisk.scenario.settings import control_settings
 
 _LATCHED = {"mode": String, "target": String, "status": String, "stopped": Bool}
 
@@ -36,7 +42,9 @@ class ControllerNode(StackNode):
         if law_file := os.environ.get(LAW_FILE):
             load_law_file(law_file, BUILT_IN)
         self._supervisor = parts.supervisor(self.scenario)
-        self._supervisor.load_all()
+        load_law(HOLD)  # a swap to it must never wait
+        self._standby = Standby(self.scenario.control.objectives, control_settings(self.scenario))
+        self._awaited: tuple[str, str] | None = None  # a swap to a law that is not ready yet
         self._updates = 0
         self._rates = in_frame(Vector3Stamped(), names.BODY)
         self._wrench = in_frame(WrenchStamped(), names.BODY)
@@ -49,10 +57,16 @@ class ControllerNode(StackNode):
         self.add_post_set_parameters_callback(self._swap)
         self.create_service(Trigger, "stop", self._stop)
         self.create_service(Trigger, "resume", self._resume)
+        self.every(0.1, self._swap_if_ready)
         Estimates(self, self._update)
+
+    def close(self) -> None:
+        self._standby.close()
 
     def problems(self) -> Iterator[Problem]:
         supervisor = self._supervisor
+        if self._awaited:
+            yield Problem(WARN, f"compiling {self._awaited[0]}; {supervisor.law} goes on meanwhile")
         if supervisor.holding:
             yield Problem(ERROR if supervisor.failure else WARN, f"holding: {supervisor.holding}")
         elif (status := supervisor.status).state == "stalled":
@@ -73,6 +87,7 @@ class ControllerNode(StackNode):
             "uncertainty": supervisor.sensed.uncertainty if supervisor.sensed else 0.0,
             "stopped": supervisor.stopped,
             "updates": self._updates,
+            "compiling": " ".join(self._standby.missing),
         }
 
     def _update(self, stamp_ns: int, estimate: Estimate, sliders: Pair | None) -> None:
@@ -104,19 +119,31 @@ class ControllerNode(StackNode):
 
     def _asked(self, parameters: list[Parameter]) -> tuple[str, str]:
         given = {parameter.name: str(parameter.value) for parameter in parameters}
-        law, axis = self._supervisor.law, self._supervisor.axis
+        law, axis = self._awaited or (self._supervisor.law, self._supervisor.axis)
         return law_name(given.get("control.law", law)), given.get("control.axis", axis)
 
     def _check_swap(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
-            self._supervisor.check(*self._asked(parameters))
+            with suppress(NotCompiledError), without_compiling():  # a formula yet to be derived
+                self._supervisor.check(*self._asked(parameters))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
     def _swap(self, parameters: list[Parameter]) -> None:
-        self._supervisor.swap(*self._asked(parameters))
-        self._announce()
+        self._awaited = law, _ = self._asked(parameters)
+        if law in self._standby.missing:
+            self._standby.hurry(law)
+        self._swap_if_ready()
+
+    def _swap_if_ready(self) -> None:
+        if self._awaited and self._awaited[0] not in self._standby.missing:
+            asked, self._awaited = self._awaited, None
+            try:
+                self._supervisor.swap(*asked)
+            except InputError as error:
+                self.health.flag(ERROR, str(error))
+            self._announce()
 
     def _stop(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._supervisor.stop()

@@ -1,5 +1,6 @@
 """Runs a stack from start to end, without ROS 2's launch system."""
 
+import importlib
 import time
 from typing import NamedTuple
 
@@ -21,9 +22,10 @@ class Outcome(NamedTuple):
 def run_stack(stack: Stack) -> Outcome:
     """Return when the lead has finished, or on Ctrl-C. A node's death is a RunError."""
     progress = Progress(stack)
+    importlib.import_module("flatdisk.nodes.base")  # once, before the nodes are forked
     with interruptions() as signals:
         try:
-            with started(stack) as processes, remote(progress.receive) as link:
+            with started(stack, warm=True) as processes, remote(progress.receive) as link:
                 _watch(stack, processes, link, progress, signals)
         finally:
             progress.clear()

@@ -5,15 +5,12 @@ only its own compilation. If one of them is plain Python, the same loop runs unc
 """
 
 import math
-from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numba
 import numpy as np
-from numba import types
 
-from flatdisk._jit import kernel
+from flatdisk._jit import kernel, with_stages
 from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
@@ -74,39 +71,26 @@ class ClosedLoop:
         update, scaled = self.law.update, any(s.control.scale_to_body for s in distinct)
         if isinstance(self.law, LyapunovLaw) and not (scaled or attitude):
             update = self.law.unscaled_update
-        self._stages = choose_observer(distinct), update, choose_engine(scenarios, attitude)
         delay = max(math.ceil(told_delay(scenario) / scenario.period) for scenario in distinct)
-        self._memories = (
-            delay_line(self.count, max(scenario.delay_steps for scenario in distinct)),
-            np.zeros((self.count, motion_memory(delay))),
-            np.zeros((self.count, self.law.memory)),
-            self.status,
+        lines = delay_line(self.count, max(scenario.delay_steps for scenario in distinct))
+        filters = np.zeros((self.count, motion_memory(delay)))
+        laws, blocks = np.zeros((self.count, self.law.memory)), (self.world, self.control)
+        self._state = *blocks, self.scores, lines, filters, laws, self.status
+        stages = (
+            (choose_observer(distinct), (*blocks, lines, filters, laws, 0, Tick(0, 0.0)), 0),
+            (update, (self.control, laws, 0), None),
+            (choose_engine(scenarios, attitude), (self.world, 0, 0), None),
         )
-        compiled = all(numba.extending.is_jitted(stage) for stage in self._stages)
-        self._fly: Any = _compiled_fly() if compiled else getattr(_fly, "py_func", _fly)
+        self._fly = with_stages(_fly, stages, self._arguments(0, _NO_LOG))
 
     def run(self, steps: int, log: Memory = _NO_LOG) -> None:
         """Go on for some periods, and write lane 0's state before each to `log`, if it has rows."""
-        blocks = self.world, self.control, self.scores
-        numbers = self.count, self.step, steps, self._period_ns, self._finding, self._plain
-        self._fly(*self._stages, *blocks, *self._memories, log, *numbers)
+        self._fly(*self._arguments(steps, log))
         self.step += steps
 
-
-@cache
-def _compiled_fly() -> Callable[..., None]:
-    """One piece of machine code for all stages, because it knows them by their signatures."""
-    world, control, scores = map(numba.typeof, (world_block(), control_block(), score_block()))
-    lines, table, whole = numba.typeof(delay_line(1, 0)), numba.typeof(_NO_LOG), types.intp
-    stages = (
-        whole(world, control, lines, table, table, whole, numba.typeof(Tick(0, 0.0))),
-        types.none(control, table, whole),
-        types.none(world, whole, whole),
-    )
-    data = world, control, scores, lines, *[table] * 4, *[whole] * 5, types.boolean
-    fly: Any = _fly
-    compiled: Callable[..., None] = fly.compile((*map(types.FunctionType, stages), *data))
-    return compiled
+    def _arguments(self, steps: int, log: Memory) -> tuple[Any, ...]:
+        numbers = self.count, self.step, steps, self._period_ns, self._finding, self._plain
+        return *self._state, log, *numbers
 
 
 @kernel

@@ -1,45 +1,59 @@
 """Starts each node as a process, and leaves none behind."""
 
-import ctypes
+import importlib
 import os
 import signal
-import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from setproctitle import setproctitle
+
 from flatdisk.stack.description import Stack
+from flatdisk.stack.forking import forked
 from flatdisk.stack.spec import NodeSpec
+from flatdisk.stack.warm_up import compile_for
 
 _GRACE = 10.0  # s for a node to close its files
-_PR_SET_PDEATHSIG = 1
 
 
 class NodeProcess:
-    def __init__(self, stack: Stack, node: NodeSpec) -> None:
-        self.node = node
+    """A `warm` node goes on from a fork of this process, and so need not import all over again.
+
+    That is only possible before this process has joined the ROS network.
+    """
+
+    def __init__(self, stack: Stack, node: NodeSpec, warm: bool = False) -> None:
+        self.node, self._stack = node, stack
         self._log = stack.folder / f"{node.name}.log"
+        self._log.write_bytes(b"")
         rules = [("__ns", stack.namespace or "/"), ("__node", node.name)]
         rules += [*node.remappings, *stack.remappings]
-        command = [sys.executable, "-m", f"flatdisk.nodes.{node.module}", "--ros-args"]
-        command += ["--params-file", str(stack.parameter_file(node))]
-        command += ["--disable-stdout-logs", "--disable-external-lib-logs"]
-        command += [word for old, new in rules for word in ("-r", f"{old}:={new}")]
-        with self._log.open("wb") as log:
-            self._process = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,  # Ctrl-C reaches the runner alone, which stops in order
-                preexec_fn=_end_with_parent,
-            )
+        arguments = ["--ros-args"]
+        arguments += [word for old, new in rules for word in ("-r", f"{old}:={new}")]
+        arguments += ["--params-file", str(stack.parameter_file(node))]
+        arguments += ["--disable-stdout-logs", "--disable-external-lib-logs"]
+        self._process = forked(lambda: self._become_node(arguments, warm))
+
+    def _become_node(self, arguments: list[str], warm: bool) -> None:
+        os.setpgid(0, 0)  # Ctrl-C reaches the runner alone, which stops the nodes in order
+        log = os.open(self._log, os.O_WRONLY | os.O_APPEND)
+        for source, stream in (os.open(os.devnull, os.O_RDONLY), 0), (log, 1), (log, 2):
+            os.dup2(source, stream)
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        module = f"flatdisk.nodes.{self.node.module}"
+        if not warm:
+            os.execv(sys.executable, [sys.executable, "-m", module, *arguments])
+        sys.argv, sys.stdout, sys.stderr = [module, *arguments], sys.__stdout__, sys.__stderr__
+        setproctitle(" ".join(sys.argv))
+        compile_for(self.node.module, self._stack.scenario)
+        importlib.import_module(module).main()
 
     @property
     def status(self) -> int | None:
         """The exit status, or None while it runs."""
-        return self._process.poll()
+        return self._process.exitcode
 
     @property
     def epitaph(self) -> str:
@@ -53,28 +67,23 @@ class NodeProcess:
         return f"the node {self.node.name} died with status {status}{last_words}"
 
     def interrupt(self) -> None:
-        self._process.send_signal(signal.SIGINT)
-        self._process.send_signal(signal.SIGCONT)
+        if self.status is None and self._process.pid:
+            os.kill(self._process.pid, signal.SIGINT)
+            os.kill(self._process.pid, signal.SIGCONT)
 
     def wait(self) -> None:
-        try:
-            self._process.wait(_GRACE)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
-
-
-def _end_with_parent() -> None:
-    """Have Linux stop this process if the runner is killed outright."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        deadline = time.monotonic() + _GRACE
+        while self.status is None and time.monotonic() < deadline:
+            time.sleep(0.005)  # `join` would also wait for any child that the node has left
+        self._process.kill()
+        self._process.join()
 
 
 @contextmanager
-def started(stack: Stack) -> Iterator[list[NodeProcess]]:
+def started(stack: Stack, warm: bool = False) -> Iterator[list[NodeProcess]]:
     processes: list[NodeProcess] = []
     try:
-        processes.extend(NodeProcess(stack, node) for node in stack.nodes)
+        processes.extend(NodeProcess(stack, node, warm) for node in stack.nodes)
         yield processes
     finally:
         # The lead goes first, so that the others still record its last message.

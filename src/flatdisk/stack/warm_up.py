@@ -1,31 +1,66 @@
-"""Compiles what the nodes will need, before they start."""
+"""Compiles what a flight begins with in short-lived processes, which take the compiler's memory.
 
-import multiprocessing
-import sys
+The controller sees to the other laws itself, once it runs: see `control/standby.py`.
+"""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 from flatdisk import pilot as parts
+from flatdisk._jit import NotCompiledError, without_compiling
+from flatdisk.control.supervisor import load_law
 from flatdisk.scenario.schema import Scenario
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
+from flatdisk.stack.forking import forked
 
-_WARM_LOAD = 3.0  # s, in which a full cache has loaded
+_GIVING_WAY = 3  # the niceness of all but the longest job, so that it has a core to itself
+
+
+def _laws(scenario: Scenario) -> None:
+    supervisor, hardware = parts.supervisor(scenario), scenario.hardware
+    for law in ["hold", hardware.emulator.law] if hardware.enabled else ["hold"]:
+        load_law(supervisor.check(law, scenario.control.axis))
+
+
+def _world(scenario: Scenario) -> None:
+    if scenario.plant.engine == "builtin":  # the others compile little, and are slow to start
+        Simulator(scenario)
+
+
+_PARTS: dict[str, Callable[[Scenario], object]] = {  # by the module of the node that has it
+    "controller": _laws,
+    "estimator": parts.estimator,
+    "plant": _world,
+    "emulator": _world,
+}
+
+
+def compile_for(module: str, scenario: Scenario) -> None:
+    """Return when the kernels of one node are on disk."""
+
+    def compile_part() -> None:
+        os.nice(0 if module == "controller" else _GIVING_WAY)
+        with suppress(Exception):
+            _PARTS[module](scenario)
+
+    if module in _PARTS:
+        with suppress(Exception):  # the node will meet the same error, and report it
+            try:
+                with without_compiling():
+                    _PARTS[module](scenario)
+            except NotCompiledError:
+                forked(compile_part).join()
 
 
 def compile_ahead(scenario: Scenario) -> None:
-    """Fill numba's cache in a short-lived process, so that no node keeps a compiler's memory."""
-    child = multiprocessing.get_context("fork").Process(target=_compile, args=(scenario,))
-    child.start()
+    """Return when those of every node are."""
+    modules = "controller", "estimator", "plant"
+    children = [forked(partial(compile_for, module, scenario)) for module in modules]
     try:
-        child.join(_WARM_LOAD)
-        if child.is_alive():
-            print("loading the laws; compiling them takes a minute the first time", file=sys.stderr)
-        child.join()
+        for child in children:
+            child.join()
     finally:
-        child.kill()
-
-
-def _compile(scenario: Scenario) -> None:
-    try:
-        for part in (parts.estimator, parts.supervisor, Plant):
-            part(scenario)
-    except (Exception, KeyboardInterrupt):
-        return  # the node that meets the same error will report it
+        for child in children:
+            child.kill()
