@@ -141,7 +141,7 @@ def test_rviz_finds_the_description_and_the_markers_that_its_config_names(stack)
     from visualization_msgs.msg import MarkerArray
 
     manager = layout()["Visualization Manager"]
-    body, glyphs, _ = manager["Displays"]
+    body, glyphs, *_ = manager["Displays"]
     urdf = stack.probe.collect(String, body["Description Topic"]["Value"], latched=True)
     arrays = stack.probe.collect(MarkerArray, glyphs["Topic"]["Value"])
     stack.probe.wait(lambda: urdf and arrays, "RViz's topics")

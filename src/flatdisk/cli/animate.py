@@ -18,13 +18,12 @@ def command(
     """Draw a run file or a bag as an animation."""
     require("matplotlib", "plots")
     from flatdisk.display.animation import FORMATS, write_animation
-    from flatdisk.display.model import read_model
+    from flatdisk.display.model import model_of
     from flatdisk.recording.opening import read_with_scenario
-    from flatdisk.scenario.urdf import robot_description
 
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"cannot write {output}: its name must end in {' or '.join(FORMATS)}")
     options.check_outputs(output, inputs=(path,))
     run, scenario = read_with_scenario(path, source, warn)
-    write_animation(output, run, read_model(robot_description(scenario)), speed)
+    write_animation(output, run, model_of(scenario), speed)
     print(output)

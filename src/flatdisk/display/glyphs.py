@@ -1,6 +1,7 @@
 """The arrows and curves that the live view, RViz and the animation all draw.
 
-Lengths are in radii of the body. The momentum sphere stands beside it, and does not turn.
+Lengths are in radii of the body, from its centre. The momentum sphere stands beside it, and does
+not turn.
 """
 
 from typing import NamedTuple
@@ -8,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from transforms3d.quaternions import quat2mat
 
-from flatdisk.control.axes import AXES
-from flatdisk.errors import InputError
+from flatdisk.display.history import final_axes, latest_throw, rows_of
 from flatdisk.mechanics.polhodes import separatrices
 from flatdisk.mechanics.vectors import Floats
 from flatdisk.recording.runs import Run
@@ -18,7 +18,7 @@ TOWARDS_VIEWER = np.array([0.8, 0.48, 0.36])
 SPHERE_CENTRE = np.array([-1.45, 2.42, 0.0])  # to the viewer's right
 _MOMENTUM_LENGTH, _RATE_LENGTH = 1.5, 1.2  # at the largest momentum of the recent past
 _TRAIL_TIME = 15.0  # s
-_TRAIL_POINTS = 900
+_TRAIL_POINTS, _PATH_POINTS = 900, 400
 
 
 class Glyphs(NamedTuple):
@@ -27,21 +27,23 @@ class Glyphs(NamedTuple):
     trail: Floats  # (points, 3) on the unit sphere, body frame, oldest first
     separatrix: list[Floats]  # arcs on the unit sphere, for the present inertia
     target: Floats  # on the unit sphere
+    path: Floats  # (points, 3) m, world frame: where the latest throw has been
 
 
 def glyphs_of(recent: Run) -> Glyphs:
     """For the last row of a run's recent past."""
-    rotation, momentum = quat2mat(recent.attitude[-1]), recent.momentum
-    path = momentum[recent.time >= recent.time[-1] - _TRAIL_TIME][-_TRAIL_POINTS:]
-    sizes = np.linalg.norm(path, axis=1)
+    rotation, momentum, throw = quat2mat(recent.attitude[-1]), recent.momentum, latest_throw(recent)
+    trail = throw.momentum[throw.time >= throw.time[-1] - _TRAIL_TIME][-_TRAIL_POINTS:]
+    sizes, (moments, axes) = np.linalg.norm(trail, axis=1), final_axes(recent)
     largest = np.linalg.norm(momentum, axis=1).max()
     size = np.linalg.norm(momentum[-1]) / largest if largest else 0.0
     return Glyphs(
         momentum=_MOMENTUM_LENGTH * size * rotation @ _direction(momentum[-1]),
         rate=_RATE_LENGTH * size * rotation @ _direction(recent.rate[-1]),
-        trail=path[sizes > 0.0] / sizes[sizes > 0.0, None],
-        separatrix=_separatrix(recent.inertia[-1]),
-        target=np.array(AXES[recent.axis[-1]]),
+        trail=trail[sizes > 0.0] / sizes[sizes > 0.0, None],
+        separatrix=[arc @ axes.T for arc in separatrices(moments, points=33)],
+        target=rows_of(recent, [-1]).target[0],
+        path=np.r_[throw.position[: -1 : 1 + len(throw.time) // _PATH_POINTS], throw.position[-1:]],
     )
 
 
@@ -63,10 +65,3 @@ def graticule() -> list[Floats]:
 
 def _direction(vector: Floats) -> Floats:
     return vector / (np.linalg.norm(vector) or 1.0)
-
-
-def _separatrix(inertia: Floats) -> list[Floats]:
-    try:
-        return separatrices(inertia, points=33)
-    except InputError:  # an edited file, or a believed inertia that no body could have
-        return []

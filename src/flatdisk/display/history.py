@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from flatdisk.errors import InputError
 from flatdisk.mechanics.body import Body, Pair, inertia_at
-from flatdisk.mechanics.vectors import ZERO, Quaternion, Vector
-from flatdisk.recording.runs import Run
+from flatdisk.mechanics.inertia import PrincipalAxes, principal_axes
+from flatdisk.mechanics.tensor import Tensor, as_matrix
+from flatdisk.mechanics.vectors import ZERO, Quaternion, Vector, vector
+from flatdisk.recording.runs import AIR, HAND, NUMBERS, Run
 
 FRAME_TIME = 1 / 30  # s
 SPACING = 0.02  # s between samples that makes a trail look smooth
@@ -18,17 +21,26 @@ class History:
     """Keeps the newest measurements in a fixed amount of memory."""
 
     def __init__(self, body: Body) -> None:
-        self._body = body
-        self._table = np.zeros((2 * _ROWS, 16))
+        self.body = body
+        """Whose inertia the next samples get."""
+        self._table = np.zeros((2 * _ROWS, NUMBERS))
         self._axes = np.full(2 * _ROWS, "+x")
         self._count = 0
         self._origin_ns = self._last_ns = 0
 
     def add(
-        self, stamp_ns: int, attitude: Quaternion, rate: Vector, sliders: Pair, axis: str
+        self,
+        stamp_ns: int,
+        attitude: Quaternion,
+        rate: Vector,
+        sliders: Pair,
+        axis: str,
+        position: Vector = ZERO,
+        contact: float = AIR,
     ) -> None:
         """A repeated stamp replaces its sample, and an earlier one starts afresh."""
-        numbers = *attitude, *rate, *inertia_at(self._body, sliders), *sliders, *ZERO
+        state = *attitude, *rate, *inertia_at(self.body, sliders), *sliders
+        numbers = *state, *ZERO, *self.body.frame_products, *position, contact
         if not np.isfinite(np.dot(numbers, numbers)):
             return
         if not self._count or stamp_ns < self._last_ns:
@@ -60,4 +72,20 @@ def recent(run: Run, time: float) -> Run:
     last = max(int(np.searchsorted(run.time, time + 1e-9)) - 1, 0)
     period = (run.time[-1] - run.time[0]) / max(len(run.time) - 1, 1)
     stride = max(round(SPACING / period), 1) if period > 0 else 1
-    return rows_of(run, np.append(np.arange(0, last, stride)[1 - _ROWS :], last))
+    rows = np.append(np.arange(0, last, stride)[1 - _ROWS :], last)
+    changes = rows[0] + np.flatnonzero(np.diff(run.contact[rows[0] : last + 1]))
+    return rows_of(run, np.union1d(rows, [changes, changes + 1]))  # a landing is judged there
+
+
+def latest_throw(run: Run) -> Run:
+    """From the last row in the hand on; or all of a run that was never in one."""
+    held = np.flatnonzero(run.contact == HAND)
+    return rows_of(run, slice(held[-1], None)) if held.size else run
+
+
+def final_axes(run: Run) -> PrincipalAxes:
+    """The principal moments and axes of the last row."""
+    try:
+        return principal_axes(as_matrix(Tensor(vector(run.inertia[-1]), vector(run.products[-1]))))
+    except InputError:  # an edited file, or a believed inertia that no body could have
+        return principal_axes(np.eye(3))

@@ -1,4 +1,4 @@
-"""The URDF's shapes as polygons, for the views that draw the body themselves."""
+"""The URDF's shapes and the ramp as polygons, for the views that draw them themselves."""
 
 import math
 from typing import NamedTuple
@@ -9,6 +9,9 @@ from transforms3d.euler import euler2mat
 
 from flatdisk.mechanics.vectors import Floats
 from flatdisk.scenario import names
+from flatdisk.scenario.schema import Scenario
+from flatdisk.scenario.urdf import robot_description
+from flatdisk.simulation.ground import ramp_of
 
 _SIDES = 20  # of a cylinder or a sphere
 
@@ -41,10 +44,13 @@ class Model(NamedTuple):
     joints: list[Joint]
     parts: list[Part]
     radius: float  # m, of a ball that holds the frame
+    ramp: Floats  # (faces, 4, 3) m, world frame: its slope and its back, or no faces
+    urdf: str
 
 
-def read_model(urdf: str) -> Model:
+def model_of(scenario: Scenario) -> Model:
     """From flatdisk's own URDF: boxes, cylinders and spheres, on links that hang on the body."""
+    urdf = robot_description(scenario)
     robot = fromstring(urdf)
     colours = {m.get("name"): _numbers(m.find("color"), "rgba") for m in robot.findall("material")}
     joints = {joint.link: joint for joint in map(_joint, robot.findall("joint"))}
@@ -58,7 +64,15 @@ def read_model(urdf: str) -> Model:
                 faces = np.concatenate([_faces(visual) for visual in visuals])
                 parts.append(Part(joint, colour[:3], faces @ turn.T))
     radius = max(np.linalg.norm(part.faces, axis=2).max() for part in parts)
-    return Model(list(joints.values()), parts, float(radius))
+    return Model(list(joints.values()), parts, float(radius), _ramp(scenario), urdf)
+
+
+def _ramp(scenario: Scenario) -> Floats:
+    if not (ramp := ramp_of(scenario)):
+        return np.empty((0, 4, 3))
+    profile = (ramp.foot, 0.0), (ramp.lip, ramp.height), (ramp.lip, 0.0)
+    right, left = (np.insert(profile, 1, side * ramp.half_sizes.y, axis=1) for side in (-1, 1))
+    return np.stack([right[:-1], right[1:], left[1:], left[:-1]], axis=1)
 
 
 def _joint(joint: Element) -> Joint:

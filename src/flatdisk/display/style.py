@@ -14,6 +14,8 @@ AXIS_COLOURS = ("#e5484d", "#2f9e62", "#3b82f6")
 MOMENTUM, RATE, TARGET, SEPARATRIX = "#fbb034", "#22b8cf", "#a78bfa", "#f06595"
 NIGHT, GRID = "#0e1420", "#4a5c7d"
 """The background of the views, and faint lines on it."""
+PATH, SHADOW, LINE, RAMP = "#f2f5fa", "#8fa0ba", "#a78bfa", "#5470a0"
+"""Of a throw: where the wheel has been, the same on the floor, where it should go, and the ramp."""
 SERIES_COLOURS = ("#0b62c4", "#f59e0b", "#12805c", "#8b5cf6", "#d1342f", "#22b8cf", "#5b6778")
 
 _LOOK = {

@@ -30,9 +30,9 @@ _FRAMES_PER_MARKERS = 3
 class RvizTopics:
     """Works only for topics that someone listens to."""
 
-    def __init__(self, node: Node, urdf: str, model: Model) -> None:
+    def __init__(self, node: Node, model: Model) -> None:
         self._model, self._frames = model, 0
-        node.create_publisher(String, "robot_description", LATCHED).publish(String(data=urdf))
+        node.create_publisher(String, "robot_description", LATCHED).publish(String(data=model.urdf))
         self._markers = node.create_publisher(MarkerArray, "markers", 1)
         self._tf = None
         if TFMessage:
@@ -49,27 +49,30 @@ class RvizTopics:
             self._markers.publish(MarkerArray(markers=self._markers_of(recent, stamp)))
 
     def _transforms(self, recent: Run, stamp: Time) -> Iterator[TransformStamped]:
-        yield _transform(names.WORLD, names.BODY, np.zeros(3), recent.attitude[-1], stamp)
+        yield _transform(names.WORLD, names.BODY, recent.position[-1], recent.attitude[-1], stamp)
         for joint in self._model.joints:
             if joint.axis is not None:
                 yield _link(joint, joint.position(recent.sliders[-1]), stamp)
 
     def _markers_of(self, recent: Run, stamp: Time) -> list[Marker]:
         """All in the world frame, so that they need no /tf."""
-        glyphs, radius = glyphs_of(recent), self._model.radius
+        glyphs, radius, hub = glyphs_of(recent), self._model.radius, recent.position[-1]
 
         def marker(name: str, kind: int, colour: str, size: tuple, points: Floats) -> Marker:
+            """The size and the points are in radii of the body, from its centre."""
             made: Marker = in_frame(Marker(ns=name, type=kind), names.WORLD)
             made.header.stamp = stamp
             red, green, blue = (part / 255 for part in style.rgb(colour))
             made.color = ColorRGBA(r=red, g=green, b=blue, a=0.6 if name == "sphere" else 1.0)
             made.scale = Vector3(x=radius * size[0], y=radius * size[1], z=radius * size[2])
-            made.points = [Point(x=x, y=y, z=z) for x, y, z in (radius * points).tolist()]
+            made.points = [Point(x=x, y=y, z=z) for x, y, z in (hub + radius * points).tolist()]
             made.action = Marker.ADD if points.any() else Marker.DELETE
             return made
 
         arrow, line, centre = (0.03, 0.08, 0.14), (0.012, 0.0, 0.0), SPHERE_CENTRE[None]
         separatrix = segments(glyphs.separatrix).reshape(-1, 3)
+        path = (glyphs.path - hub) / radius
+        ramp = (self._model.ramp[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3) - hub) / radius
         return [
             marker(
                 "momentum", Marker.ARROW, style.MOMENTUM, arrow, np.r_[[ZERO], [glyphs.momentum]]
@@ -79,6 +82,8 @@ class RvizTopics:
             marker("target", Marker.SPHERE_LIST, style.TARGET, (0.15,) * 3, centre + glyphs.target),
             marker("trail", Marker.LINE_STRIP, style.MOMENTUM, line, centre + glyphs.trail),
             marker("separatrix", Marker.LINE_LIST, style.SEPARATRIX, line, centre + separatrix),
+            marker("path", Marker.LINE_STRIP, style.PATH, (0.05, 0.0, 0.0), path),
+            marker("ramp", Marker.TRIANGLE_LIST, style.RAMP, (1.0 / radius,) * 3, ramp),
         ]
 
 

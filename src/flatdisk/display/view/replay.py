@@ -4,10 +4,9 @@ import time
 from typing import Any, NoReturn
 
 from flatdisk.display.history import FRAME_TIME, recent
+from flatdisk.display.view.controls import SPEEDS
 from flatdisk.display.view.window import Window
 from flatdisk.recording.runs import Run
-
-_SPEEDS = {"0.1×": 0.1, "0.25×": 0.25, "1×": 1.0, "2×": 2.0, "4×": 4.0}
 
 
 class Player:
@@ -19,9 +18,11 @@ class Player:
         self._now, gui = self._start, window.gui
         with window.controls:
             self._slider: Any = gui.add_slider("Time, s", self._start, self._end, 0.01, self._now)
-            self._speed = gui.add_dropdown("Speed", list(_SPEEDS), initial_value="1×")
+            self._speed = gui.add_dropdown("Speed", list(SPEEDS), initial_value="1×")
             self._paused = gui.add_checkbox("Pause", False)
+            again = gui.add_button("Throw again", visible=bool(run.position.any()))
         self._slider.on_update(self._seek)
+        again.on_click(self._rewind)
 
     def play(self) -> NoReturn:
         before = time.monotonic()
@@ -30,13 +31,16 @@ class Player:
             now = time.monotonic()
             if self._window.watched:
                 if not self._paused.value:
-                    self._advance((now - before) * _SPEEDS[self._speed.value])
+                    self._advance((now - before) * SPEEDS[self._speed.value])
                 self._window.show(recent(self._run, self._now))
             before = now
 
     def _advance(self, seconds: float) -> None:
         self._now = min(self._now + seconds, self._end) if self._now < self._end else self._start
         self._slider.value = round(self._now, 1)
+
+    def _rewind(self, _: object) -> None:
+        self._now, self._paused.value = self._start, False
 
     def _seek(self, event: Any) -> None:
         if event.client is not None:  # not our own update
