@@ -1,5 +1,6 @@
 """The nodes that only show or keep what the others do."""
 
+import os
 from importlib.util import find_spec
 
 from flatdisk.errors import warn
@@ -16,7 +17,8 @@ def observer_nodes(scenario: Scenario, asked: StackOptions) -> list[NodeSpec]:
     if asked.view and not page:
         warn(_NO_VISER)
     if page or asked.rviz:
-        nodes.append(NodeSpec("view", "view", {"page": page}, optional=True))
+        attended = os.isatty(0) and os.isatty(2) and not scenario.lockstep  # a script must end
+        nodes.append(NodeSpec("view", "view", {"page": page, "wait": attended}, optional=True))
     if asked.record:
         check_new_bag(asked.record)
         nodes.append(NodeSpec("recorder", "recorder", {"folder": str(asked.record.absolute())}))
