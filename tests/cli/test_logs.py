@@ -13,6 +13,7 @@ from support.tosses import joined, noisy, steady, tossed, waved
 
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.settings import mounting
+from flatdisk.simulation.single import simulate
 
 TOSS = joined(waved(1.0, 0.01), tossed((0.4, 0.75, 1.0), (3, 9, 2), 2.0, 0.01, 0.1))
 
@@ -106,3 +107,42 @@ def test_a_log_without_a_flight_gives_nulls_with_reasons_and_no_fragment(run, tm
     assert (status, found["min_over_max"], found["flights"]) == (0, None, [])
     assert "no free flight" in found["undecided"]["min_over_max"]
     assert not (tmp_path / "body.yaml").exists()
+
+
+def tossed_askew(tmp_path, tensor, into_sensor):
+    """Writes the log of a body with this tensor, seen by a sensor that is turned on it."""
+    moments, axes = np.linalg.eigh(tensor)
+    axes *= np.linalg.det(axes)
+    time, rate, force, _ = tossed(moments, (3, 9, 2), 2.0, 0.01)
+    gyro = noisy(into_sensor.apply(rate @ axes.T), 0.003)
+    (tmp_path / "askew.csv").write_text(table(columns=(time, gyro, force)))
+    return gyro
+
+
+def test_the_saved_tensor_flies_the_toss_again_on_the_sensors_axes(run, tmp_path):
+    tensor = np.array([[0.9, 0.1, -0.05], [0.1, 0.7, 0.08], [-0.05, 0.08, 0.5]])
+    gyro = tossed_askew(tmp_path, tensor, Rotation.identity())
+    assert run("identify askew.csv --save body.yaml")[0] == 0
+    scenario = load_scenario("body.yaml")
+    scale = np.linalg.eigvalsh(tensor)[2]
+    assert np.multiply(scenario.body.frame_products, scale) == pytest.approx(
+        (0.1, -0.05, 0.08), abs=0.002
+    )
+    again = simulate(scenario)
+    assert again.rate[again.time.searchsorted(1.5)] == pytest.approx(gyro[150], abs=0.1)
+
+
+def test_saved_for_a_wheel_the_frame_is_without_sliders_and_on_the_wheels_axes(run, tmp_path):
+    (tmp_path / "mine.yaml").write_text("base: wheel\nimu.mounting: [0.3, -0.2, 1.0]\n")
+    drawn = load_scenario("mine.yaml")
+    error = np.array([[-2, 3, -4], [3, 5, 2], [-4, 2, -3]]) * 1e-4  # without a trace
+    sliders = 2 * drawn.body.slider_mass * drawn.body.rest**2 * np.array([2, 1, 1])
+    tensor = np.diag(drawn.body.frame_inertia + sliders) + error
+    tossed_askew(tmp_path, tensor, Rotation.from_euler("xyz", (0.3, -0.2, 1.0)).inv())
+    assert run("identify askew.csv --scenario mine.yaml --save built.yaml")[0] == 0
+    built = load_scenario("built.yaml")
+    assert built.body.frame_products == pytest.approx((3e-4, -4e-4, 2e-4), abs=2e-5)
+    assert built.body.frame_inertia == pytest.approx(
+        drawn.body.frame_inertia + error.diagonal(), abs=2e-5
+    )
+    assert (built.imu, built.control.inertia_error) == (drawn.imu, (0, 0, 0))

@@ -1,8 +1,12 @@
+from itertools import product
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from flatdisk.errors import InputError
 from flatdisk.recording.bag_writer import BagWriter, Topic
+from flatdisk.recording.logs import read_log
 from flatdisk.recording.opening import read_recording
 from flatdisk.scenario import names
 from flatdisk.scenario.loading import load_scenario
@@ -89,3 +93,43 @@ def test_another_kind_of_file_is_refused(tmp_path):
     (tmp_path / "a.mcap").write_text("no bag")
     with pytest.raises(InputError, match="no MCAP file"):
         read_recording(tmp_path / "a.mcap", "combination", pytest.fail)
+
+
+@pytest.mark.parametrize("metadata", [True, False], ids=["closed", "without metadata"])
+@pytest.mark.parametrize(
+    ("storage", "mode"),
+    [*product(["MCAP", "SQLITE3"], ["NONE", "FILE", "MESSAGE"]), ("MCAP", "STORAGE")],
+)
+def test_every_storage_gives_the_same_run_and_the_same_log(tmp_path, storage, mode, metadata):
+    from rosbags import rosbag2
+    from rosbags.typesys import Stores, get_typestore
+
+    stored, copy = Path(__file__).with_name("stored") / "bag", tmp_path / "what? #1"
+    writer = rosbag2.Writer(
+        tmp_path / "bag", version=8, storage_plugin=rosbag2.StoragePlugin[storage]
+    )
+    if mode != "NONE":
+        writer.set_compression(rosbag2.CompressionMode[mode], rosbag2.CompressionFormat.ZSTD)
+    with rosbag2.Reader(stored) as reader, writer:
+        types = get_typestore(Stores.ROS2_JAZZY)
+        links = {
+            link.id: writer.add_connection(link.topic, link.msgtype, typestore=types)
+            for link in reader.connections
+        }
+        for link, time_ns, data in reader.messages():
+            writer.write(links[link.id], time_ns, data)
+    (tmp_path / "bag").rename(copy)
+    if not metadata:
+        (copy / "metadata.yaml").unlink()
+    for path in (copy, min(copy.iterdir())):
+        run = read_recording(path, "wheel", pytest.fail)[0]
+        assert np.array_equal(run.rate, read_recording(stored, None, pytest.fail)[0].rate)
+    assert np.array_equal(read_log(copy).gyro, read_log(stored).gyro)
+
+
+def test_a_missing_part_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("flatdisk.recording.bag_writer._FLUSHES_PER_FILE", 2)
+    record(tmp_path, 6).close()
+    (tmp_path / "bag_1.mcap").unlink()
+    read_recording(tmp_path, None, (warnings := []).append)
+    assert warnings == ["bag_1.mcap, a part of the bag, is missing"]
