@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from flatdisk.cli import options
-from flatdisk.errors import InputError
+from flatdisk.errors import InputError, warn
 
 _Three = tuple[float, float, float]
 _Four = tuple[float, float, float, float]
@@ -57,9 +57,12 @@ def command(
 
     from flatdisk.display.analysis import describe, save_figure
     from flatdisk.mechanics.analysis import analyse
+    from flatdisk.mechanics.inertia import checked_array, rounding_excess
 
     if inertia:
-        result = analyse(inertia, rate)
+        if excess := rounding_excess(checked_array(inertia, (3,), "--inertia").tolist()):
+            warn(f"these moments are a flat body's, rounded, so {excess:.2g} is added to each")
+        result = analyse(np.add(inertia, excess), rate)
     elif tensor:
         result = analyse(np.reshape(tensor, (3, 3)), rate)
     else:

@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from flatdisk.display import page, style
-from flatdisk.display.campaign_figure import SIZE, draw_campaign
+from flatdisk.display.campaign_figure import draw_campaign, figure_size
 from flatdisk.errors import InputError
 from flatdisk.recording.campaign_reader import read_rows
 from flatdisk.recording.campaign_rows import as_typed, replay_command
 from flatdisk.recording.runs import scenario_beside
 from flatdisk.scenario.parameter_file import read_parameters
-from flatdisk.scenario.parameters import from_parameters
 from flatdisk.simulation.campaign.session import tally_rows
-from flatdisk.simulation.campaign.summary import CampaignSummary
+from flatdisk.simulation.campaign.summary import CampaignSummary, success_rules
 
 _RULES = "campaign.within_deg", "campaign.by"
 
@@ -33,7 +32,7 @@ def write_campaign_report(path: Path, results_csv: Path) -> None:
     parameters = read_parameters(beside)
     if missing := [name for name in _RULES if name not in parameters]:
         raise InputError(f"{beside} lacks {missing[0]}, which says what counted as success")
-    rules = from_parameters({name: parameters[name] for name in _RULES}).campaign
+    rules = success_rules(parameters)
     if not (tallies := tally_rows(read_rows(results_csv))):
         raise InputError(f"{results_csv}: it has no rows")
     replay = partial(replay_command, source=str(beside))
@@ -50,11 +49,11 @@ def write_summary_page(
         "succeeded": f"{sum(tally.successes for tally in tallies):,}",
         "could not be flown": f"{sum(tally.failures for tally in tallies):,}",
     }
-    with style.plotting(*SIZE) as figure:
+    with style.plotting(*figure_size(summary)) as figure:
         draw_campaign(figure, summary)
         picture = page.picture(figure, "Every case flies the same draws.")
-    header, *lines = summary.table()
-    blocks = [page.cards(figures), page.table(header, lines), picture, page.heading("Worst runs")]
+    tables = (page.table(t[0], t[1:]) for t in (summary.table(), summary.landing_table()) if t)
+    blocks = [page.cards(figures), *tables, picture, page.heading("Worst runs")]
     for story, command in summary.worst():
         blocks += [page.paragraph(story), page.code(command)]
     values = [(key, as_typed(value)) for key, value in parameters.items()]

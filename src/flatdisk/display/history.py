@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from flatdisk.control.axes import AXES
 from flatdisk.errors import InputError
 from flatdisk.mechanics.body import Body, Pair, inertia_at
 from flatdisk.mechanics.inertia import PrincipalAxes, principal_axes
@@ -81,6 +82,12 @@ def latest_throw(run: Run) -> Run:
     """From the last row in the hand on; or all of a run that was never in one."""
     held = np.flatnonzero(run.contact == HAND)
     return rows_of(run, slice(held[-1], None)) if held.size else run
+
+
+def final_tilt_deg(run: Run) -> float:
+    """In the last row, from the body axis that names the target to the principal axis it means."""
+    cosine = rows_of(run, [-1]).target[0] @ AXES[run.axis[-1]]
+    return float(np.degrees(np.arccos(min(cosine, 1.0))))
 
 
 def final_axes(run: Run) -> PrincipalAxes:

@@ -3,11 +3,16 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from flatdisk.display import page, run_plots
+from flatdisk.display.history import final_tilt_deg
 from flatdisk.display.style import plotting
-from flatdisk.recording.runs import Run
+from flatdisk.display.throw_plots import landing_cards, throw_blocks
+from flatdisk.recording.runs import HAND, Run
 from flatdisk.scenario.parameters import fields, to_parameters, unit
 from flatdisk.scenario.schema import Scenario
+from flatdisk.simulation.landings import Landing, landings
 from flatdisk.simulation.summary import SETTLED_WITHIN_DEG, Summary, summarise
 
 
@@ -16,9 +21,11 @@ def write_run_report(path: Path, run: Run, scenario: Scenario | None) -> None:
     summary = summarise(run, scenario=scenario)
     title = scenario.control.law if scenario else summary.mode
     title += "" if summary.peak_torque else f" to {summary.axis}"
-    start = "({:.4g}, {:.4g}, {:.4g}) rad/s".format(*run.rate[0])
+    start = "({:.4g}, {:.4g}, {:.4g}) rad/s".format(*run.rate[np.argmax(run.contact != HAND)])
+    landed = landings(run)
     blocks = [
-        _cards(summary),
+        _cards(run, summary, next((landing for landing in landed if landing.thrown), None)),
+        *(throw_blocks(run, landed, scenario) if run.position.any() else ()),
         page.row(_approach(run, scenario), _sphere(run)),
         _motion(run, scenario),
         page.heading("Parameters"),
@@ -29,14 +36,19 @@ def write_run_report(path: Path, run: Run, scenario: Scenario | None) -> None:
     )
 
 
-def _cards(summary: Summary) -> page.Html:
+def _cards(run: Run, summary: Summary, landing: Landing | None) -> page.Html:
+    """A throw is judged at its first landing, since the floor decides how it ends."""
+    travel = zip("yz", summary.slider_travel, strict=True)
+    sliders = {f"Slider travel on {pair}": f"{way:.3g} m" for pair, way in travel}
+    if landing:
+        status = run.status[np.searchsorted(run.time, landing.time)]
+        return page.cards(landing_cards(landing) | {"Status at landing": status or "-"} | sliders)
     cards: dict[str, object] = {}
     if any(summary.slider_travel) or not summary.peak_torque:
         angle = summary.final_angle
         cards[f"Within {SETTLED_WITHIN_DEG:g}° from"] = _seconds(summary.settling_time)
         cards["Final angle"] = "no spin" if angle is None else f"{angle:.3g}°"
-        for pair, travel in zip("yz", summary.slider_travel, strict=True):
-            cards[f"Slider travel on {pair}"] = f"{travel:.3g} m"
+        cards |= ({"Status": summary.status} if summary.status else {}) | sliders
     if summary.peak_torque:
         if summary.rate_error is None:
             cards["At rest from"] = _seconds(summary.stop_time)
@@ -52,12 +64,21 @@ def _seconds(time: float | None) -> str:
 
 def _approach(run: Run, scenario: Scenario | None) -> page.Html:
     with plotting(5.4, 5.4) as figure:
-        angle, objective, modes = figure.subplots(3, sharex=True, height_ratios=(5, 4, 1.2))
+        angle, objective, modes = figure.subplots(3, sharex=True, height_ratios=(5, 3, 2.4))
         run_plots.plot_angle(angle, run)
         run_plots.plot_objective(objective, run, scenario)
         run_plots.plot_modes(modes, run)
         modes.set_xlabel("time, s")
-        return page.picture(figure, "The angle is between the momentum and the target axis.")
+        return page.picture(figure, _target_caption(run))
+
+
+def _target_caption(run: Run) -> str:
+    if not run.products.any():
+        return "The angle is between the momentum and the target axis."
+    return (
+        f"The angle is between the momentum and the principal axis nearest to {run.axis[-1]}, "
+        f"which ends {final_tilt_deg(run):.2f}° from that body axis."
+    )
 
 
 def _sphere(run: Run) -> page.Html:
@@ -66,13 +87,18 @@ def _sphere(run: Run) -> page.Html:
         run_plots.plot_sphere(axes, run)
         axes.set_title("Momentum sphere")
         figure.legend(loc="outside lower center", ncols=4)
-        caption = "In the body frame; ○ is the start. The polhodes are those of the final inertia."
+        frame = "principal" if run.products.any() else "body"
+        caption = f"In the {frame} frame; ○ is the start. The polhodes are of the final inertia."
         return page.picture(figure, caption)
 
 
 def _motion(run: Run, scenario: Scenario | None) -> page.Html:
     plots = [run_plots.plot_rates, run_plots.plot_inertias]
     caption = "In body axes."
+    if np.ptp(run.products, axis=0).any():  # a real wheel's, as they were learnt
+        plots.append(run_plots.plot_products)
+    elif run.products.any():
+        caption += " Ixy, Ixz and Iyz are {:.3g}, {:.3g} and {:.3g} kg·m².".format(*run.products[0])
     if run.sliders.any() or (scenario and scenario.body.slider_mass):
         plots.append(partial(run_plots.plot_sliders, scenario=scenario))
         caption += " The pair on z sets I2, and the pair on y sets I3."

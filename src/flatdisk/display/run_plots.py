@@ -1,6 +1,7 @@
 """The plots of a run, each on matplotlib axes that the caller has made."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -12,12 +13,13 @@ from flatdisk.control.axes import AXES
 from flatdisk.control.law import Sensed
 from flatdisk.control.laws import find_law
 from flatdisk.display import sphere, style
+from flatdisk.display.history import final_axes
 from flatdisk.errors import InputError
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import Floats, vector
 from flatdisk.recording.runs import Run
 from flatdisk.scenario.schema import Scenario
-from flatdisk.scenario.settings import control_settings
+from flatdisk.scenario.settings import control_settings, true_body
 from flatdisk.simulation.summary import SETTLED_WITHIN_DEG, settling_time
 
 if TYPE_CHECKING:
@@ -37,6 +39,11 @@ def plot_rates(axes: "Axes", run: Run) -> None:
 
 def plot_inertias(axes: "Axes", run: Run) -> None:
     _lines(axes, "Inertia, kg·m²", run.time, run.inertia, ("I1", "I2", "I3"), style.AXIS_COLOURS)
+
+
+def plot_products(axes: "Axes", run: Run) -> None:
+    title, names = "Products of inertia, kg·m²", ("Ixy", "Ixz", "Iyz")
+    _lines(axes, title, run.time, run.products, names, style.SERIES_COLOURS[:3])
 
 
 def plot_torque(axes: "Axes", run: Run) -> None:
@@ -70,6 +77,8 @@ def plot_objective(axes: "Axes", run: Run, scenario: Scenario | None) -> None:
 def objectives(run: Run, scenario: Scenario, rows: Any) -> Floats:
     """At some rows, the V that the mode lowers; NaN for a mode that has none."""
     settings, objective_of = control_settings(scenario), {}
+    if scenario.estimator.learn_inertia:  # the law has then left the drawing behind
+        settings = settings._replace(body=true_body(scenario))
     for mode in set(run.mode[rows].tolist()):
         with suppress(InputError):  # the file may name a law that is not installed here
             objective_of[mode] = find_law(mode, scenario.control.objectives).objective
@@ -85,30 +94,34 @@ def objectives(run: Run, scenario: Scenario, rows: Any) -> Floats:
 
 
 def plot_modes(axes: "Axes", run: Run) -> None:
-    """A band of colour for each stretch of one mode and target."""
-    changed = (run.mode[1:] != run.mode[:-1]) | (run.axis[1:] != run.axis[:-1])
-    starts = np.append(0, 1 + np.flatnonzero(changed))
-    lengths = np.diff(run.time[starts], append=run.time[-1])
-    stretches: dict[str, list[tuple[float, float]]] = {}
-    for row, length in zip(starts, lengths, strict=True):
-        stretches.setdefault(f"{run.mode[row]} {run.axis[row]}", []).append((run.time[row], length))
-    shown = list(stretches)[:_MOST_MODES]
-    for index, name in enumerate(shown):
-        axes.broken_barh(stretches[name], (index - 0.35, 0.7), color=f"C{index}", linewidth=0.5)
-    axes.set_yticks(range(len(shown)), [style.plain(name) for name in shown])
-    axes.set(title="Mode and target", ylim=(len(shown) - 0.4, -0.6), axisbelow=True)
+    """A band of colour for each mode and target, and a grey one for each state of the pilot."""
+    modes = _stretches(run.time, run.mode, run.axis)
+    states = _stretches(run.time, run.status) if run.status[-1] else []
+    for index, (_, spans) in enumerate(bands := modes + states):
+        colour = f"C{index}" if index < len(modes) else _FAINT["color"]
+        axes.broken_barh(spans, (index - 0.35, 0.7), color=colour, linewidth=0.5)
+    axes.set_yticks(range(len(bands)), [style.plain(name) for name, _ in bands])
+    title = "Mode and target" + (", and the pilot's status" if states else "")
+    axes.set(title=title, ylim=(len(bands) - 0.4, -0.6), axisbelow=True)
     axes.margins(x=0.0)
 
 
+def _stretches(time: Floats, *columns: NDArray[np.str_]) -> list[tuple[str, Any]]:
+    """What the columns say, each with the start and the length of every time they say it."""
+    changed = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    starts, found = np.append(0, 1 + np.flatnonzero(changed)), defaultdict(list)
+    for row, length in zip(starts, np.diff(time[starts], append=time[-1]), strict=True):
+        found[" ".join(column[row] for column in columns)].append((time[row], length))
+    return list(found.items())[:_MOST_MODES]
+
+
 def plot_sphere(axes: "Axes", run: Run) -> None:
-    """The path of the momentum, over the polhodes of the last row's inertia."""
-    momentum = run.momentum[_spins(run)]
+    """The path of the momentum, in the principal frame of the last row and over its polhodes."""
+    moments, frame = final_axes(run)
+    momentum = run.momentum[_spins(run)] @ frame
     view = sphere.view_of(np.where(AXES[run.axis[-1]], momentum[-1], momentum[0]))
     momentum = momentum[:: math.ceil(len(momentum) / _PATH_POINTS)]
-    try:
-        sphere.draw_sphere(axes, run.inertia[-1], view)
-    except InputError:  # an edited file, with moments that no body has
-        sphere.draw_sphere(axes, np.ones(3), view)
+    sphere.draw_sphere(axes, moments, view)
     sphere.draw_path(axes, momentum, view, linewidth=0.9, label="momentum")
     sphere.draw_path(axes, momentum[0], view, marker="o", markerfacecolor="white", zorder=5)
 
@@ -131,8 +144,7 @@ def _lines(
         axes.plot(*_thinned(time, values), label=label, color=colour, linewidth=0.9)
     axes.set_title(title)
     axes.margins(x=0.0)
-    place: Any = {"loc": "lower right", "bbox_to_anchor": (1.0, 1.0), "borderaxespad": 0.0}
-    axes.legend(ncols=3, handlelength=1.0, columnspacing=1.0, borderpad=0.2, **place)
+    axes.legend(loc="center left", bbox_to_anchor=(1.0, 0.5), handlelength=1.0, borderpad=0.2)
 
 
 def _log_line(axes: "Axes", title: str, time: Floats, values: Floats) -> None:

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import viser
 
-from flatdisk.control.axes import AXES
 from flatdisk.control.status import Status
 from flatdisk.display import style
-from flatdisk.display.history import rows_of
-from flatdisk.mechanics.vectors import angle_between, vector
+from flatdisk.display.history import final_tilt_deg, rows_of
 from flatdisk.recording.runs import HAND, Run
 from flatdisk.simulation.landings import landings
 
@@ -86,7 +84,7 @@ def _state(now: Run) -> str:
     angle, axis = now.angle_deg[0], now.axis[0]
     distance = "" if math.isnan(angle) else f"{angle:.2f}° from {axis}"
     distance = "in the hand" if now.contact[0] == HAND else distance
-    tilt = math.degrees(angle_between(vector(now.target[0]), vector(AXES[axis])))
+    tilt = final_tilt_deg(now)
     crooked = f'<div id="frame">the principal axis lies {tilt:.1f}° from the body\'s {axis}</div>'
     return (
         f'<div class="large"><span id="mode">{escape(now.mode[0])}</span>'

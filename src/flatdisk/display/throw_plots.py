@@ -1,0 +1,61 @@
+"""The part of a report that tells of a throw: its landings, and its path from two sides."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from flatdisk.display import page, style
+from flatdisk.recording.runs import HAND, Run
+from flatdisk.scenario.schema import Scenario
+from flatdisk.simulation.campaign.summary import ON_LINE
+from flatdisk.simulation.ground import ramp_of
+from flatdisk.simulation.landings import Landing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PATH_POINTS = 10_000
+_MOST_LANDINGS = 50
+
+
+def landing_cards(landing: Landing) -> dict[str, object]:
+    wobble, lean, off_line = _figures(landing)
+    return {"Wobble at landing": wobble, "Lean at landing": lean, "Off the line": off_line}
+
+
+def throw_blocks(run: Run, landings: list[Landing], scenario: Scenario | None) -> list[page.Html]:
+    with style.plotting(11.2, 4.2) as figure:
+        side, above = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+        _plot_path(side, above, run, landings)
+        if scenario and (ramp := ramp_of(scenario)) and run.position[:, 0].max() > ramp.foot:
+            side.fill([ramp.foot, ramp.lip, ramp.lip], [0.0, ramp.height, 0.0], color=style.RAMP)
+        caption = f"The hub's path; ○ is a landing. The band reaches {ON_LINE:g} m from the line."
+        picture = page.picture(figure, caption)
+    header = "Landing at", "From", "In the air", "Wobble", "Lean", "Off the line in the end"
+    rows = (
+        (f"{x.time:.2f} s", "the hand" if x.thrown else "a hop", f"{x.airtime:.2f} s", *_figures(x))
+        for x in landings[:_MOST_LANDINGS]
+    )
+    return [picture, page.table(header, rows)] if landings else [picture]
+
+
+def _figures(landing: Landing) -> tuple[str, str, str]:
+    return (
+        "no spin" if landing.wobble_deg is None else f"{landing.wobble_deg:.2f}°",
+        f"{landing.lean_deg:.2f}°",
+        "did not roll" if landing.off_line is None else f"{landing.off_line:.2f} m",
+    )
+
+
+def _plot_path(side: "Axes", above: "Axes", run: Run, landings: list[Landing]) -> None:
+    """The hand's part is left out, or a line would lead back to it from where each throw ended."""
+    path = np.where(run.contact[:, None] == HAND, np.nan, run.position)
+    x, y, z = path[:: 1 + len(path) // _PATH_POINTS].T
+    down = run.position[np.isin(run.time, [landing.time for landing in landings])]
+    ring: Any = {"color": "C0", "markerfacecolor": "white"}
+    for axes, across, column in ((side, z, 2), (above, y, 1)):
+        axes.plot(x, across)
+        axes.plot(down[:, 0], down[:, column], "o", **ring)
+    above.axhspan(-ON_LINE, ON_LINE, color=style.LINE, alpha=0.15, linewidth=0)
+    side.set(title="From the side: height, m", ylim=(0.0, None))
+    above.set(title="From above: to the left of the line, m", xlabel="along the line, m")
