@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from flatdisk.mechanics.body import Pair, inertia_at
+from flatdisk.mechanics.body import Pair, tensor_at
+from flatdisk.mechanics.tensor import as_matrix
 from flatdisk.scenario import names
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.settings import true_body
@@ -15,6 +16,7 @@ BODIES = {
     "exactly flat": ("combination", {}),
     "flat to rounding": ("transfer", {"body.frame_inertia": [0.3 + 1e-13, 0.1, 0.2]}),
     "wheel": ("wheel", {}),
+    "crooked": ("hand_built", {}),
     "rigid": ("dzhanibekov", {}),
     "rigid plate": ("dzhanibekov", {"body.frame_inertia": [1.0, 3.0, 2.0]}),
 }
@@ -29,26 +31,29 @@ def numbers(text):
     return np.array(text.split(), float)
 
 
-def moments_of(inertial):
-    return np.array([float(inertial.find("inertia").get(f"i{a}{a}")) for a in "xyz"])
+def tensor_of(inertial):
+    elements = inertial.find("inertia").attrib
+    return np.array([[float(elements["i" + min(a + b, b + a)]) for a in "xyz"] for b in "xyz"])
 
 
 def test_the_links_add_up_to_the_scenario_s_inertia(scenario):
     robot = ElementTree.fromstring(robot_description(scenario))
     distances = dict(zip(names.JOINTS, (0.11, 0.11, 0.07, 0.07), strict=True))
-    total = sum(np.diag(moments_of(inertial)) for inertial in robot.iter("inertial"))
+    total = sum(tensor_of(inertial) for inertial in robot.iter("inertial"))
     for joint in robot.iterfind("joint[@type='prismatic']"):
         link = robot.find(f"link[@name='{joint.find('child').get('link')}']")
         arm = distances[joint.get("name")] * numbers(joint.find("axis").get("xyz"))
         mass = float(link.find("inertial/mass").get("value"))
         total += mass * (arm @ arm * np.eye(3) - np.outer(arm, arm))
-    wanted = inertia_at(true_body(scenario), Pair(0.11, 0.07))
-    np.testing.assert_allclose(total, np.diag(wanted), rtol=1e-11)
+    wanted = tensor_at(true_body(scenario), Pair(0.11, 0.07))
+    np.testing.assert_allclose(
+        total, as_matrix(wanted), rtol=1e-8 if any(wanted.products) else 1e-11
+    )
 
 
 def test_every_link_keeps_the_triangle_inequality_strictly(scenario):
     for inertial in ElementTree.fromstring(robot_description(scenario)).iter("inertial"):
-        least, middle, greatest = sorted(moments_of(inertial))
+        least, middle, greatest = np.linalg.eigvalsh(tensor_of(inertial))
         assert 0 < greatest < least + middle
 
 

@@ -26,6 +26,7 @@ from flatdisk.simulation.world import relaunch
         ("combination", {}),
         ("transfer", {}),
         ("wheel", {"plant.kick": [0.01, 0.0, -0.02], "plant.kick_time": 3.0}),
+        ("hand_built", {}),  # products and loaded motors
         ("dzhanibekov", {}),
         ("detumble", {}),  # torque and drag
     ],

@@ -1,0 +1,45 @@
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+from support.stack import Probe, single_node
+
+pytest.importorskip("mujoco", reason="mujoco is absent: install the extra 'mujoco'")
+
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Bool, String
+from std_srvs.srv import Trigger
+
+from flatdisk import load, simulate
+from flatdisk.recording.run_reader import read_run
+from flatdisk.simulation.landings import landings
+
+
+def test_the_nodes_throw_as_simulate_does_and_throw_again_when_asked(tmp_path):
+    alone = simulate(load("throw", {"duration": 3.5}), str)
+    given = {"base": "throw", "duration": 3.5, "lockstep": True}
+    with Probe() as probe, ExitStack() as nodes:
+        ended = probe.collect(Bool, "ended", latched=True)
+        contacts = probe.collect(String, "ground_truth/contact", latched=True)
+        truths = probe.collect(Odometry, "ground_truth")
+        own = {"wait": True, "paused": True, "run_file": str(tmp_path / "run.csv")}
+        probe.watching = plant = nodes.enter_context(single_node(tmp_path, "plant", given | own))
+        for name in ("estimator", "controller", "actuator"):
+            nodes.enter_context(single_node(tmp_path, name, given))
+        assert "speed must be" in probe.set_parameters("plant", {"speed": 0.0}).reason
+        assert probe.set_parameters("plant", {"paused": False}).successful
+        probe.wait(lambda: ended and ended[-1].data, "the end of the throw")
+        end = alone.position[-1, 0]
+        probe.wait(lambda: truths[-1].pose.pose.position.x == end, "the last position", 20)
+        assert "ground" in {message.data for message in contacts}
+        assert probe.call(Trigger, "throw").success
+        probe.wait(lambda: len(ended) > 1 and ended[-1].data, "the end of the second throw")
+        plant.interrupt()
+    run, rows = read_run(tmp_path / "run.csv"), len(alone.time)
+    for name in ("attitude", "rate", "sliders", "products", "position", "contact"):
+        assert np.array_equal(getattr(run, name)[:rows], getattr(alone, name)), name
+    assert np.diff(run.time) == pytest.approx(np.full(len(run.time) - 1, 0.005))
+    first, second = (landing for landing in landings(run) if landing.thrown)
+    assert second.time - first.time == pytest.approx(4.5, abs=0.02)
+    assert {"holding", "learning"} <= set(run.status[:rows])
+    assert "learning" not in run.status[rows:], "the pilot has forgotten its frame"
