@@ -109,36 +109,37 @@ class GazeboAdapter:
     def _torque(self, pose: Pose, goal: Pair, applied: Vector) -> Vector:
         """The actuator's, the drag and the correction, as they are in the middle of the period."""
         body, period, momentum = self._body, self._period, pose.motion.momentum
-        middle = Pair(0.5 * (pose.sliders.y + goal.y), 0.5 * (pose.sliders.z + goal.z))
         before, speeds = self._speeds, _slope(pose.sliders, goal, period)
         self._speeds, rate = speeds, solve(tensor_at(body, pose.sliders), momentum)
         change = momentum_rate(momentum, rate, applied, body.drag)
         momentum = add_scaled(momentum, 0.5 * period, change)
         torque = external_torque(momentum, applied, body.drag)
-        way = middle, speeds, _slope(before, speeds, period)
+        way = pose.sliders, goal, speeds, _slope(before, speeds, period)
         error = _euler_error(body, momentum, torque, *way) if self._corrected else ZERO
         return add_scaled(torque, self._step, error)
 
 
 def _euler_error(
-    body: Body, momentum: Vector, torque: Vector, at: Pair, speed: Pair, acceleration: Pair
+    body: Body, momentum: Vector, torque: Vector, start: Pair, end: Pair, speed: Pair, jump: Pair
 ) -> Vector:
     """The torque that a step of Euler's method leaves out, for each second of its length.
 
     Gazebo takes the gyroscopic torque L × ω and the sliders' Coriolis torque -İω from the start of
-    a step, which makes |L| grow. This is the next term of their series.
+    a step, which makes |L| grow. This is the next term of their series. The sliders' speed jumps
+    at the start of a period, and `jump` is that change over the period's length.
     """
 
     def moments(a: Pair, b: Pair) -> Vector:
         from_y, from_z = 4.0 * body.slider_mass * a.y * b.y, 4.0 * body.slider_mass * a.z * b.z
         return Vector(from_y + from_z, from_z, from_y)
 
-    inertia, growth = tensor_at(body, at), moments(at, speed)
+    middle = Pair(0.5 * (start.y + end.y), 0.5 * (start.z + end.z))
+    inertia, growth = tensor_at(body, middle), moments(middle, speed)
     rate = solve(inertia, momentum)
     change = add(cross(momentum, rate), torque)
     spin_up = solve(inertia, subtract(change, multiply(growth, rate)))
     gyroscopic = scale(0.5, add(cross(change, rate), cross(momentum, spin_up)))
-    bend = add_scaled(moments(at, acceleration), 0.5, moments(speed, speed))
+    bend = add_scaled(moments(start, jump), 0.5, moments(speed, speed))
     return subtract(gyroscopic, add(multiply(growth, spin_up), multiply(bend, rate)))
 
 
