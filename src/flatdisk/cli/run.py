@@ -47,7 +47,6 @@ def command(
     from flatdisk.stack.description import describe
     from flatdisk.stack.namespaces import claimed, full_namespace
     from flatdisk.stack.spec import StackOptions
-    from flatdisk.stack.warm_up import compile_ahead
 
     changes = options.changes(rate, law, axis, duration, seed, sets)
     if lockstep:
@@ -70,7 +69,6 @@ def command(
         run_file = csv.absolute() if csv and direct else Path(folder, "run.csv")
         asked = StackOptions(taken, run_file, record, view, emulate=emulate, paused=True)
         stack = describe(scenario, asked, Path(folder))
-        compile_ahead(scenario)
         try:
             outcome = run_stack(stack)
         finally:

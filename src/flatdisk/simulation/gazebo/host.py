@@ -40,7 +40,7 @@ class Body:
         self._model = sim.Model(world.model_by_name(ecm, "flatdisk"))
         self._focus = sim.Model(world.model_by_name(ecm, "focus"))
         if not self._model.valid(ecm):
-            sys.exit("the world has no model flatdisk")
+            _end("the world has no model flatdisk")
         self._link = sim.Link(self._model.canonical_link(ecm))
         joints = (sim.Joint(self._model.joint_by_name(ecm, name)) for name in _JOINTS)
         self._joints = [joint for joint in joints if joint.valid(ecm)]
@@ -104,13 +104,19 @@ class Host:
         self._pause_is_due = False
 
     def run(self) -> None:
-        self._fixture.on_pre_update(self._update)
+        self._fixture.on_pre_update(self._guarded_update)
         self._fixture.finalize()
         self._fixture.server().run(True, 0, True)
 
+    def _guarded_update(self, info: Any, ecm: Any) -> None:
+        try:
+            self._update(info, ecm)
+        except Exception:
+            _end(traceback.format_exc())
+
     def _update(self, info: Any, ecm: Any) -> None:
         if info.iterations < self._iterations:
-            sys.exit("its world was reset")
+            _end("its world was reset")
         self._iterations = info.iterations
         body = self._body = self._body or Body(ecm)
         if self._order and not self._left:
@@ -122,7 +128,7 @@ class Host:
             return
         if not self._order:
             self._report(False)
-            self._order = json.loads(self._lines.readline() or _end(0))
+            self._order = json.loads(self._lines.readline() or _end("the plant has gone"))
             self._left = self._order["steps"]
             body.begin(ecm, self._order, info.dt.total_seconds())
         body.drive(ecm, self._order)
@@ -153,20 +159,14 @@ class Host:
         self._link.sendall(json.dumps(message).encode() + b"\n")
 
 
-def _end(status: int) -> NoReturn:
-    """Take the window along. It is in this process's group."""
-    sys.stderr.flush()
+def _end(reason: str) -> NoReturn:
+    """At once, as Harmonic hangs when an exception unwinds it. The window is in this group."""
+    print(reason, file=sys.stderr, flush=True)
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     os.killpg(os.getpid(), signal.SIGHUP)
-    os._exit(status)
+    os._exit(1)
 
 
 if __name__ == "__main__" and sys.argv[1:]:
-    try:
-        Host(sys.argv[1], socket.socket(fileno=int(sys.argv[2]))).run()
-        print("it was told to stop", file=sys.stderr)
-    except SystemExit as reason:
-        print(reason, file=sys.stderr)
-    except Exception:
-        traceback.print_exc()
-    _end(1)
+    Host(sys.argv[1], socket.socket(fileno=int(sys.argv[2]))).run()
+    _end("it was told to stop")
