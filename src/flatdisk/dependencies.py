@@ -17,6 +17,7 @@ REQUIRED = {
     "pydantic": "2.7",
     "rich": "13",
     "scipy": "1.11",
+    "setproctitle": "1.3",
     "sympy": "1.12",
     "transforms3d": "0.4.2",
     "typer": "0.17.5",

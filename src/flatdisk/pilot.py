@@ -11,10 +11,9 @@ from flatdisk.control.laws import law_name
 from flatdisk.control.plugins import law_from_class
 from flatdisk.control.status import Status
 from flatdisk.control.supervisor import Supervisor
-from flatdisk.errors import InputError
 from flatdisk.estimation.attitude import Estimate, Estimator
 from flatdisk.mechanics.body import Pair
-from flatdisk.mechanics.vectors import ZERO, Vector
+from flatdisk.mechanics.vectors import ZERO, Vector, numbers
 from flatdisk.scenario import settings
 from flatdisk.scenario.learnt import learnt_scenario
 from flatdisk.scenario.schema import Scenario
@@ -66,9 +65,9 @@ class Pilot:
         `gyro` in rad/s and the specific `force` in m/s² are in the IMU's own frame, and `force` is
         None without an accelerometer. `sliders` are the measured positions of the pairs, in m.
         """
-        stamp_ns, positions = int(stamp_ns), Pair(*_numbers("sliders", sliders, 2))
-        rate = Vector(*_numbers("gyro", gyro, 3))
-        felt = Vector(*_numbers("force", _ABSENT if force is None else force, 3))
+        stamp_ns, positions = int(stamp_ns), Pair(*numbers("sliders", sliders, 2))
+        rate = Vector(*numbers("gyro", gyro, 3))
+        felt = Vector(*numbers("force", _ABSENT if force is None else force, 3))
         self.inner_loop.measure(stamp_ns, positions)
         estimate = self.estimator.update(stamp_ns, rate, felt, positions)
         command = self.supervisor.update(stamp_ns, estimate, positions)
@@ -94,13 +93,3 @@ class Pilot:
         """Write the scenario with the frame as it has been learnt."""
         text = learnt_scenario(self._scenario, self.estimate.frame, self.estimate.deviation)
         Path(path).write_text(text, encoding="utf-8")
-
-
-def _numbers(name: str, values: Iterable[float], count: int) -> list[float]:
-    try:
-        numbers = [float(value) for value in values]
-    except (TypeError, ValueError):
-        numbers = []
-    if len(numbers) != count:
-        raise InputError(f"{name} must be {count} numbers, not {values!r}")
-    return numbers

@@ -21,6 +21,13 @@ def command(
     values = {"control.law": law} | ({} if axis is None else {"control.axis": axis_name(axis)})
     with running_stack(namespace) as (link, controller):
         link.set_parameters(f"{controller.namespace}/controller", values)
-    print(f"switched to {law}, target {values.get('control.axis', controller.values['axis'])}")
+    target = values.get("control.axis", controller.values["axis"])
+    if {law.strip(), law.strip().lower()} & set(controller.values.get("compiling", "").split()):
+        flying = controller.values["law"]
+        print(
+            f"switching to {law}, target {target}, once it is compiled; {flying} goes on meanwhile"
+        )
+    else:
+        print(f"switched to {law}, target {target}")
     if controller.values["stopped"] == "True":
         warn("the stack is stopped, and holds until flatdisk resume")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flatdisk import paths
+from flatdisk._jit.cache import check_may_compile
 
 OBJECTIVES = {
     "alignment": "(w2^2 + w3^2) / 2 + P",
@@ -33,6 +34,7 @@ def compiled_objective(formula: str) -> Objective:
     tag = hashlib.sha256(b"".join([*recipe, formula.encode()])).hexdigest()[:16]
     path = paths.cache() / f"flatdisk_objective_{tag}.py"
     if not path.exists():
+        check_may_compile(formula)
         from flatdisk.control.derivation import module_source
 
         source = module_source(formula, tag)

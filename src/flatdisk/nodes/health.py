@@ -21,7 +21,7 @@ class Problem(NamedTuple):
 
 
 class Health:
-    """Reports once a second, and at once when the problems change."""
+    """Reports once a second, and at once when the problems change or someone begins to listen."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class Health:
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._events: dict[Problem, float] = {}
         self._reported: list[Problem] = []
-        self._due = 0.0
+        self._due, self._listeners = 0.0, 0
 
     def flag(self, level: bytes, message: str) -> None:
         """Report an event, which might be over before anyone looks."""
@@ -47,7 +47,10 @@ class Health:
         now = time.monotonic()
         self._events = {problem: end for problem, end in self._events.items() if end > now}
         problems = sorted({*self._events, *self._problems()}, reverse=True)
-        if problems == self._reported and now < self._due:
+        listeners = self._publisher.get_subscription_count()
+        news = problems != self._reported or listeners > self._listeners
+        self._listeners = listeners
+        if not news and now < self._due:
             return
         for problem in set(problems) - set(self._reported):
             self._node.get_logger().warning(problem.message)

@@ -32,7 +32,7 @@ def run_stack(stack: Stack) -> Outcome:
     for process in processes:
         if process.status == 1 and not (process.node.optional or progress.starting):
             raise RunError(process.epitaph)  # it could not finish its file
-    return Outcome(bool(signals), progress.warnings)
+    return Outcome(bool(signals) and not progress.waiting, progress.warnings)
 
 
 def _watch(

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, get_origin
 
 from pydantic import ValidationError
@@ -29,6 +29,7 @@ def unit(field: FieldInfo) -> str:
     return str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
 
 
+@lru_cache(maxsize=4096)
 def locate(name: str) -> list[str]:
     """The keys that lead to a parameter. An unknown name gets the nearest valid one."""
     tables = [n for n, field in fields().items() if get_origin(field.annotation) is dict]

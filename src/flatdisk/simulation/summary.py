@@ -2,7 +2,8 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from flatdisk.recording.runs import Run
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import control_settings
+from flatdisk.simulation.landings import landings
 
 SETTLED_WITHIN_DEG = 1.0
 _AT_REST = 1e-6  # of the largest momentum
@@ -38,6 +40,7 @@ class Summary:
     rate_error: float | None  # rad/s from the reference at the end, under `tracking`
     warnings: list[str]
     status: str = ""  # what the pilot last said while it steered, if that is known
+    landings: list[dict[str, Any]] = field(default_factory=list)  # the fields of each `Landing`
 
     def as_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False)
@@ -61,13 +64,26 @@ class Summary:
     def _slider_rows(self) -> dict[str, str]:
         within = f"within {SETTLED_WITHIN_DEG:g}° of {self.axis}"
         angle = "none: no spin" if self.final_angle is None else f"{self.final_angle:.3g}°"
-        return {
+        endless = {
             "settling time": f"{_seconds(self.settling_time)} ({within})",
             "final angle": angle,
+        }
+        return {
+            **(self._landing_rows() or endless),
             **({"status": self.status} if self.status else {}),
             "slider travel": "{:.3g} m on y, {:.3g} m on z".format(*self.slider_travel),
             "peak inertia": "({:.4g}, {:.4g}, {:.4g}) kg·m²".format(*self.peak_inertia),
         }
+
+    def _landing_rows(self) -> dict[str, str]:
+        rows = {}
+        for number, landing in enumerate(self.landings, 1):
+            rows[f"landing {number}"] = (
+                "after {airtime:.2f} s in the air: wobble {wobble:.2f}°, lean {lean_deg:.2f}°"
+            ).format(**landing, wobble=landing["wobble_deg"] or 0.0)
+        if self.landings and (way := self.landings[-1]["off_line"]) is not None:
+            rows["off the line"] = f"{way:.2f} m at the end"
+        return rows
 
     def _torque_rows(self) -> dict[str, str]:
         if self.rate_error is None:
@@ -121,4 +137,5 @@ def summarise(
         rate_error=_rate_error(run, scenario),
         warnings=list(warnings or []),
         status=str(run.status[steering[-1] if steering.size else -1]),
+        landings=[landing._asdict() for landing in landings(run)],
     )

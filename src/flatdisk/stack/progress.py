@@ -6,6 +6,7 @@ import sys
 import time
 
 from flatdisk.errors import warn
+from flatdisk.estimation.flight import CONTACTS, HELD, STRUCK
 from flatdisk.stack.description import Stack
 from flatdisk.stack.status import Status
 
@@ -23,7 +24,7 @@ class Progress:
         self._addresses: set[str] = set()
         self._quiet_until = math.inf
         self._line_due = 0.0
-        self.starting = True
+        self.starting, self.waiting = True, False
         self.warnings: list[str] = []
         """Each problem that was reported, once."""
 
@@ -39,14 +40,30 @@ class Progress:
         expected = status.level == _STALE and time.monotonic() < self._quiet_until
         problems = set(status.message.split("; ")) if status.level and not expected else set()
         for problem in sorted(problems - self._problems.get(status.node, set())):
-            self.warn(f"{status.node}: {problem}")
+            if self._is_news(problem):
+                self.warn(f"{status.node}: {problem}")
         self._problems[status.node] = problems
         if (address := status.values.get("address")) and address not in self._addresses:
             self._addresses.add(address)
             self.say(f"live view: {address}")
-        if status.node == "controller" and status.values.get("updates", "0") != "0":
+        if status.node == "view" and self.waiting != (status.values.get("waiting") == "True"):
+            self.waiting = not self.waiting
+            if self.waiting:
+                self.say("the throw has ended: press Throw again in the view, or end with Ctrl-C")
+        if (
+            status.node == "controller"
+            and not self.waiting
+            and status.values.get("updates", "0") != "0"
+        ):
             self._quiet_until = min(self._quiet_until, time.monotonic() + _SETTLING)
             self._draw(status.values)
+
+    def _is_news(self, problem: str) -> bool:
+        """Not if another node has named it, or if it is a normal phase of a throw."""
+        phases = (f"holding: {CONTACTS[contact]}" for contact in (HELD, STRUCK))
+        known = any(problem in problems for problems in self._problems.values())
+        normal = self._stack.scenario.throw.airtime and problem in phases
+        return not (known or normal or "/paired/" in problem)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -65,7 +82,7 @@ class Progress:
     def _draw(self, values: dict[str, str]) -> None:
         seconds, angle = float(values["time"]), float(values["angle_deg"])
         duration = self._stack.scenario.duration
-        line = f"{seconds:6.1f} s" + (f" of {duration:g}" if duration < math.inf else "")
+        line = f"{seconds:6.1f} s" + (f" of {duration:g}" if seconds <= duration < math.inf else "")
         line += f"  {values['mode']}"
         line += "" if math.isnan(angle) else f"  {angle:.2f}° from {values['axis']}"
         left = float(values["time_to_go"])

@@ -24,10 +24,12 @@ from flatdisk.mechanics.vectors import Vector, add_scaled, cross, dot
 
 KNOTS = 32
 
-_TURN = 0.25  # rad that the momentum moves in the body from one knot to the next, at most
+_TURN = 0.22  # rad that the momentum moves in the body from one knot to the next, at most
 _STROKES = 2.5  # that the sliders can cross within a plan, at least
 _PARK = 0.6  # the travel at which they end about ±x: far out, with room on both sides
-_GONE = math.radians(0.1) ** 2  # the size of an orbit that is not worth shrinking
+_GONE = math.radians(0.6) ** 2  # the size of orbit below which shrinking it gains less and less
+_STEADY = 1e-10  # that of an orbit about another axis which cannot be left
+_SIDE = 0.25  # the weight of being on the target's side
 
 
 class Course(NamedTuple):
@@ -36,7 +38,8 @@ class Course(NamedTuple):
     periods: int  # from one knot to the next
     substeps: int  # of the model in that time
     step: float  # s, of each
-    reach: float  # travel from one knot to the next
+    reach: float  # travel from one knot to the next, at full speed
+    change: float  # of that travel, from one knot to the next
     park: Pair  # the travels at which a plan ends
     target: Vector  # the principal axis there
     middle: Vector  # the intermediate axis
@@ -59,8 +62,8 @@ def _park(task: Task, wanted: float) -> Pair:
 
 
 @kernel
-def course_for(task: Task, momentum: float, park: float, turn: float) -> Course:
-    """For a momentum of this size in kg·m²/s. `park` is `control.park`."""
+def course_for(task: Task, momentum: float, park: float, effort: float) -> Course:
+    """For a momentum of this size in kg·m²/s. `effort` is the share of the acceleration to use."""
     body, end = task.body, _park(task, park)
     axes = principal(tensor_at(body, end))
     own = nearest_axis(in_frame(axes, task.axis))
@@ -73,11 +76,13 @@ def course_for(task: Task, momentum: float, park: float, turn: float) -> Course:
 
     inner = tensor_at(body, Pair(body.stroke_min, body.stroke_min)).moments
     fastest = momentum * (1.0 / min(inner) - 1.0 / max(axes.moments))
-    interval = max(turn / fastest, _STROKES * stroke_time(task) / KNOTS)
+    interval = max(_TURN / fastest, _STROKES * stroke_time(task) / KNOTS)
     periods = max(round(interval / task.period), 1)
     interval = periods * task.period
-    substeps = min(max(round(interval * fastest / turn), 1), 16)
+    substeps = min(max(round(interval * fastest / _TURN), 1), 16)
 
+    reach, stroke = interval / stroke_time(task), body.stroke_max - body.stroke_min
+    change = effort * task.limits.slider_acceleration * interval**2 / stroke
     mass = 2.0 * body.slider_mass / momentum
     low, half, high = body.stroke_min**2, position_at(task, 0.5) ** 2, body.stroke_max**2
     bend = 2.0 * (low + high - 2.0 * half)
@@ -88,7 +93,8 @@ def course_for(task: Task, momentum: float, park: float, turn: float) -> Course:
         periods,
         substeps,
         interval / substeps,
-        interval / stroke_time(task),
+        reach,
+        min(change, 2.0 * reach),
         Pair(travel_at(task, end.y), travel_at(task, end.z)),
         out_of_frame(axes, own),
         out_of_frame(axes, middle),
@@ -109,7 +115,7 @@ def turned(course: Course, direction: Vector, travel: Pair, step: float) -> Vect
 
 
 @equation
-def distance(course: Course, direction: Vector, hint: float) -> float:
+def distance(course: Course, direction: Vector) -> float:
     """Its logarithm is about the time that is left, if the sliders were parked now.
 
     It is the size of the polhode in the target's lobe, 1 on the separatrix, and the inverse of
@@ -120,7 +126,7 @@ def distance(course: Course, direction: Vector, hint: float) -> float:
     whole = along * along + middle + far
     size = middle + ratio * far
     inside, breadth = size < whole, 2.0 * (1.0 - 1.0 / ratio) ** 2
-    beside = abs(ratio * whole - size) + _GONE * ratio
+    beside = abs(ratio * whole - size) + _STEADY * ratio
     top = (size + _GONE if along > 0.0 else whole) if inside else beside + breadth * (size - whole)
-    bottom = (whole if along > 0.0 else size + _GONE) if inside else beside
-    return top / bottom * (1.0 + hint * (1.0 - along))
+    bottom = (whole if along > 0.0 else size + _STEADY) if inside else beside
+    return top / bottom * (1.0 + _SIDE * (1.0 - along))

@@ -1,7 +1,7 @@
 """`transfer` by model-predictive control, for a frame that a table cannot serve.
 
-A table takes a third of a second to solve, and holds for one diagonal frame. This plans a little
-more than one wobble ahead, on the tensor and the servo lag as they are known at that moment.
+A table takes 80 updates to solve, and holds for one diagonal frame. This plans about one wobble
+ahead, on the tensor and the servo lag as they are known at that moment.
 """
 
 import math
@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from flatdisk._jit import equation
+from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import record_in
-from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, TorqueTuning, over_lanes
+from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, over_lanes
 from flatdisk.control.planning.course import Course, course_for, turned
-from flatdisk.control.planning.search import PLAN, improve
+from flatdisk.control.planning.search import PLAN, Slide, forget, improve
 from flatdisk.control.polhode import objective
 from flatdisk.control.steering.arrival import ARRIVAL_MEMORY, has_arrived
 from flatdisk.control.steering.hold import never_stable
 from flatdisk.control.steering.servo_lag import (
     LAG,
+    destination,
     learnt_lag,
     note_command,
     observe,
@@ -29,16 +30,24 @@ from flatdisk.control.steering.task import Task, moment_between, task_for
 from flatdisk.control.steering.travel import STILL, position_at, travel_at
 from flatdisk.mechanics.body import Pair, tensor_at
 from flatdisk.mechanics.tensor import apply
-from flatdisk.mechanics.vectors import ZERO, Vector, dot, norm, scale
+from flatdisk.mechanics.vectors import ZERO, Vector, clamp, dot, norm, scale
 
 _RESTING = math.radians(0.25) ** 2  # the size of an orbit at which parked sliders rest
 _WAKING = math.radians(0.7) ** 2
 _PARKED = 0.03  # of the travel
+_DOZE = 8.0  # updates between two looks at a resting spin
+
+# A servo that cannot follow is asked for less acceleration: _EFFORT / (1 + strain) of its limit.
+_EFFORT = 0.9
+_FOLLOWING = 0.06  # of the stroke: a servo that is further from where it should be is strained
+_STRAINING, _RECOVERY = 60.0, 0.5  # 1/s
 
 _OWN = np.dtype(
     [
         ("due", "f8"),  # updates until the next knot
-        ("step", "f8", 2),  # m that each goal moves in an update until then
+        ("speed", "f8", 2),  # m that each goal moves in an update
+        ("wanted", "f8", 2),  # and should move at the next knot
+        ("strain", "f8"),
         ("resting", "f8"),
     ]
 )
@@ -52,15 +61,17 @@ def _travels(task: Task, sliders: Pair) -> Pair:
 
 
 @equation
-def _ahead(sensed: Sensed, settings: Settings, task: Task, course: Course, lag: Any) -> Vector:
+def _ahead(spin: Spin, sensed: Sensed, task: Task, course: Course, lag: Any) -> Vector:
     """The unit momentum at the time when a command that is given now takes effect."""
-    period, delay = settings.period, settings.delay
-    sampled = sliders_after(lag, sensed.sliders, -delay, period)
-    momentum = apply(tensor_at(settings.body, sampled), sensed.rate)
-    direction, time = scale(1.0 / norm(momentum), momentum), delay + learnt_lag(lag, period)
+    momentum = apply(tensor_at(task.body, spin.sliders), sensed.rate)
+    direction, time = (
+        scale(1.0 / spin.momentum, momentum),
+        task.delay + learnt_lag(lag, task.period),
+    )
     steps = int(2.0 * time / course.step) + 1
     for step in range(steps):
-        sliders = sliders_after(lag, sensed.sliders, (step + 0.5) * time / steps - delay, period)
+        then = (step + 0.5) * time / steps - task.delay
+        sliders = sliders_after(lag, sensed.sliders, then, task.period)
         direction = turned(course, direction, _travels(task, sliders), time / steps)
     return direction
 
@@ -70,55 +81,67 @@ def _is_on_target(spin: Spin, axis: Vector, size: float) -> bool:
     return dot(spin.orbit.centre, target_of(spin, axis)) > 0.0 and spin.orbit.size < size
 
 
-@equation
-def _replan(sensed: Sensed, settings: Settings, own: Any, lag: Any, memory: Memory) -> None:
-    period, park, tune = settings.period, settings.supervision.park, settings.torque
-    if not tune.reference_amplitude.x:
-        tune = TorqueTuning(
-            0.0, 0.0, Vector(1.0, 0.01, 0.25), Vector(3.0, 12.0, 0.25), 0.0, 0.0, 0.0
-        )
-    sampled = sliders_after(lag, sensed.sliders, -settings.delay, period)
+@kernel
+def _replan(sensed: Sensed, settings: Settings, memory: Memory) -> None:
+    """Choose the speeds for the next knot, or to rest."""
+    own, lag = record_in(memory[ARRIVAL_MEMORY:], _OWN), record_in(memory[_LAG:], LAG)
+    sampled = sliders_after(lag, sensed.sliders, -settings.delay, settings.period)
     spin = spin_of(Sensed(sensed.time, sensed.rate, sampled, sensed.uncertainty), settings.body)
-    own["step"][0] = own["step"][1] = 0.0
+    own["wanted"][0], own["wanted"][1], own["due"] = 0.0, 0.0, _DOZE
     if not is_spinning(spin) or norm(sensed.rate) < settings.supervision.least_spin:
+        return
+    if own["resting"] and _is_on_target(spin, settings.axis, _WAKING):
         return
     task = task_for(settings, spin.momentum)
     arrived = has_arrived(spin, sensed.time, task, memory)
-    if own["resting"] and (arrived or _is_on_target(spin, task.axis, _WAKING)):
-        own["due"] = 8.0
-        return
-    course = course_for(task, spin.momentum, park, tune.reference_amplitude.z)
-    sliders = sliders_after(lag, sensed.sliders, learnt_lag(lag, period), period)
-    start, direction = _travels(task, sliders), _ahead(sensed, settings, task, course, lag)
+    effort = _EFFORT / (1.0 + own["strain"])
+    course = course_for(task, spin.momentum, settings.supervision.park, effort)
+    sliders = destination(lag)
+    start = _travels(task, sliders)
     parked = max(abs(start.y - course.park.y), abs(start.z - course.park.z)) < _PARKED
-    own["due"] = course.periods
-    own["resting"] = parked and (arrived or _is_on_target(spin, task.axis, _RESTING))
+    own["resting"] = (parked or own["resting"]) and (
+        arrived or _is_on_target(spin, task.axis, _RESTING)
+    )
     if own["resting"]:
-        record_in(memory[_PLAN:], PLAN)["rounds"] = 0.0
+        own["speed"][0] = own["speed"][1] = 0.0
+        forget(memory[_PLAN:])
         return
-    fresh = record_in(memory[_PLAN:], PLAN)["rounds"] == 0.0
-    rounds = int(tune.reference_amplitude.y if fresh else tune.reference_amplitude.x)
-    first = improve(memory[_PLAN:], course, direction, start, rounds, tune.reference_rate)
+    moved = _travels(task, Pair(sliders.y + own["speed"][0], sliders.z + own["speed"][1]))
+    speed = Pair(course.periods * (moved.y - start.y), course.periods * (moved.z - start.z))
+    direction = _ahead(spin, sensed, task, course, lag)
+    wanted = improve(memory[_PLAN:], course, direction, Slide(start, speed), arrived)
     for pair in range(2):
-        own["step"][pair] = (position_at(task, first[pair]) - sliders[pair]) / course.periods
+        at = clamp(start[pair] + 0.5 * (speed[pair] + wanted[pair]), 0.01, 0.99)
+        slope = (position_at(task, at + 0.01) - position_at(task, at - 0.01)) / 0.02
+        own["wanted"][pair] = wanted[pair] * slope / course.periods
+    own["due"] = course.periods
+
+
+@equation
+def _inertia_rate(own: Any, lag: Any, pair: int, settings: Settings) -> float:
+    """Of one pair, whose speed changes evenly up to the next knot."""
+    change, goal = (own["wanted"][pair] - own["speed"][pair]) / own["due"], lag["goals"][pair]
+    own["speed"][pair] += change
+    moved = max(goal + own["speed"][pair] - 0.5 * change, 0.0)
+    return moment_between(settings.body, goal, moved) / settings.period
 
 
 @equation
 def plan(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
-    own, lag = record_in(memory[ARRIVAL_MEMORY:_LAG], _OWN), record_in(memory[_LAG:_PLAN], LAG)
-    limits, body, period = settings.limits, settings.body, settings.period
+    own, lag = record_in(memory[ARRIVAL_MEMORY:], _OWN), record_in(memory[_LAG:], LAG)
     if not own["resting"]:
-        expected = limits.slider_speed / limits.slider_acceleration
-        observe(lag, sensed.sliders, 0.75 * expected if expected < math.inf else 0.0, settings)
+        observe(lag, sensed.sliders, settings)
+        excess = lag["error"] / (settings.body.stroke_max - settings.body.stroke_min) - _FOLLOWING
+        straining = _STRAINING * max(excess, 0.0) - _RECOVERY * own["strain"]
+        own["strain"] = clamp(own["strain"] + settings.period * straining, 0.0, 3.0)
     if own["due"] < 1.0:
-        _replan(sensed, settings, own, lag, memory)
+        _replan(sensed, settings, memory)
+    command = STILL
+    if not own["resting"]:
+        i3_rate = _inertia_rate(own, lag, 0, settings)
+        command = Command(_inertia_rate(own, lag, 1, settings), i3_rate, ZERO, 0.0)
+        note_command(lag, sensed.sliders, command, settings)
     own["due"] -= 1.0
-    if own["resting"]:
-        return STILL
-    (y, z), (step_y, step_z) = (lag["goals"][0], lag["goals"][1]), (own["step"][0], own["step"][1])
-    i2_rate = moment_between(body, z, max(z + step_z, 0.0)) / period
-    command = Command(i2_rate, moment_between(body, y, max(y + step_y, 0.0)) / period, ZERO, 0.0)
-    note_command(lag, sensed.sliders, command, settings)
     return command
 
 

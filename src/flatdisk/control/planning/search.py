@@ -5,7 +5,7 @@ changes a run of knots. The variations come from a fixed table, so a flight can 
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,19 +18,28 @@ from flatdisk.mechanics.vectors import Floats, Vector, clamp
 
 _TRIALS = 32  # in a round; the first is the plan itself
 _ROUNDS = 61  # in the table
+_FIRST_ROUNDS, _LATER_ROUNDS = 8, 2  # for a new plan, and at each knot after that
+_TRAVEL_COST = 0.07  # of crossing the stroke once, in e-folds of `distance`
 # A variation: from knot _FIRST to _LAST, goal = _KEPT · (the plan's path - park) + park + shift.
 _FIRST, _LAST, _KEPT, _SHIFT_Y, _SHIFT_Z = range(5)
-_X, _Y, _Z, _AT_Y, _AT_Z, _FROM_Y, _FROM_Z, _PRODUCT, _MOVED = range(9)
+_X, _Y, _Z, _AT_Y, _AT_Z, _SPEED_Y, _SPEED_Z, _FROM_Y, _FROM_Z, _PRODUCT, _MOVED = range(11)
 
 PLAN = np.dtype(
     [
         ("goals", "f8", (KNOTS, 2)),  # travels
-        ("path", "f8", (KNOTS, 2)),  # where those take the sliders
+        ("path", "f8", (KNOTS, 2)),  # the nearest goals that have the same effect
         ("rounds", "f8"),
         ("variations", "f8", (5, _TRIALS)),
-        ("trials", "f8", (9, _TRIALS)),
+        ("trials", "f8", (11, _TRIALS)),
     ]
 )
+
+
+class Slide(NamedTuple):
+    """The pairs at a knot."""
+
+    at: Pair  # travel
+    speed: Pair  # travel a knot
 
 
 def _variations() -> Floats:
@@ -73,40 +82,49 @@ def _goals(plan: Any, course: Course, knot: int, trial: int) -> Pair:
 
 
 @equation
-def _moved(course: Course, at: Pair, goals: Pair, knot: int) -> Pair:
-    """Where the pairs are at a knot. They turn back in time to be parked at the last."""
-    reach, (y, z) = course.reach, course.park
-    left = reach * (KNOTS - 1 - knot)
-    return Pair(
-        clamp(clamp(goals.y, y - left, y + left), at.y - reach, at.y + reach),
-        clamp(clamp(goals.z, z - left, z + left), at.z - reach, at.z + reach),
-    )
+def _next_speed(course: Course, at: float, speed: float, goal: float) -> float:
+    """As fast towards the goal as still allows a stop on it. The speed changes evenly."""
+    way, change = goal - at - 0.5 * speed, course.change
+    braking = math.sqrt(change * (0.25 * change + 2.0 * abs(way))) - 0.5 * change
+    limit = braking if braking < course.reach else course.reach
+    return clamp(clamp(way, -limit, limit), speed - change, speed + change)
 
 
 @equation
-def _trace(plan: Any, course: Course, at: Pair) -> None:
+def _moved(course: Course, last: Slide, goals: Pair, knot: int) -> Slide:
+    """The pairs at a knot. They turn back in time to be parked at the last."""
+    (at, speed), (y, z) = last, course.park
+    left = course.reach * max(KNOTS - 2 - knot - course.reach / course.change, 0.0)
+    speed_y = _next_speed(course, at.y, speed.y, clamp(goals.y, y - left, y + left))
+    speed_z = _next_speed(course, at.z, speed.z, clamp(goals.z, z - left, z + left))
+    at = Pair(at.y + 0.5 * (speed.y + speed_y), at.z + 0.5 * (speed.z + speed_z))
+    return Slide(at, Pair(speed_y, speed_z))
+
+
+@equation
+def _trace(plan: Any, course: Course, slide: Slide) -> None:
     for knot in range(KNOTS):
-        at = _moved(course, at, Pair(plan["goals"][knot, 0], plan["goals"][knot, 1]), knot)
-        plan["path"][knot, 0], plan["path"][knot, 1] = at
+        slide = _moved(course, slide, Pair(plan["goals"][knot, 0], plan["goals"][knot, 1]), knot)
+        for pair in range(2):
+            speed = slide.speed[pair]
+            stopping = 0.5 * speed * max(1.0, abs(speed) / course.change)
+            plan["path"][knot, pair] = slide.at[pair] + stopping
 
 
 @equation
-def _try(plan: Any, course: Course, direction: Vector, start: Pair, hint: float) -> None:
+def _try(plan: Any, course: Course, direction: Vector, start: Slide) -> None:
     state = plan["trials"]
     for i in range(_TRIALS):
         state[_X, i], state[_Y, i], state[_Z, i] = direction
-        state[_AT_Y, i], state[_AT_Z, i], state[_PRODUCT, i], state[_MOVED, i] = (
-            start.y,
-            start.z,
-            1.0,
-            0.0,
-        )
+        (state[_AT_Y, i], state[_AT_Z, i]), (state[_SPEED_Y, i], state[_SPEED_Z, i]) = start
+        state[_PRODUCT, i], state[_MOVED, i] = 1.0, 0.0
     for knot in range(KNOTS):
         for i in range(_TRIALS):
             was = Pair(state[_AT_Y, i], state[_AT_Z, i])
-            at = _moved(course, was, _goals(plan, course, knot, i), knot)
+            last = Slide(was, Pair(state[_SPEED_Y, i], state[_SPEED_Z, i]))
+            at, speed = _moved(course, last, _goals(plan, course, knot, i), knot)
             state[_FROM_Y, i], state[_FROM_Z, i] = was
-            state[_AT_Y, i], state[_AT_Z, i] = at
+            (state[_AT_Y, i], state[_AT_Z, i]), (state[_SPEED_Y, i], state[_SPEED_Z, i]) = at, speed
             state[_MOVED, i] += abs(at.y - was.y) + abs(at.z - was.z)
         for substep in range(course.substeps):
             share = (substep + 0.5) / course.substeps
@@ -116,37 +134,47 @@ def _try(plan: Any, course: Course, direction: Vector, start: Pair, hint: float)
                 now = Vector(state[_X, i], state[_Y, i], state[_Z, i])
                 state[_X, i], state[_Y, i], state[_Z, i] = turned(course, now, at, course.step)
         for i in range(_TRIALS if knot % 2 else 0):
-            state[_PRODUCT, i] *= distance(
-                course, Vector(state[_X, i], state[_Y, i], state[_Z, i]), hint
-            )
+            state[_PRODUCT, i] *= distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]))
+
+
+@equation
+def _cheapest(plan: Any, course: Course) -> int:
+    """The cost is the logarithm of `distance`, on average and at the end, and the travel."""
+    state, best, least = plan["trials"], 0, math.inf
+    for i in range(_TRIALS):
+        last = distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]))
+        cost = math.log(state[_PRODUCT, i]) * (2.0 / KNOTS) + math.log(last)
+        cost += _TRAVEL_COST * state[_MOVED, i]
+        if cost < least:
+            best, least = i, cost
+    return best
+
+
+@equation
+def forget(memory: Memory) -> None:
+    record_in(memory, PLAN)["rounds"] = 0.0
 
 
 @kernel
-def improve(
-    memory: Memory, course: Course, direction: Vector, start: Pair, rounds: int, tune: Vector
-) -> Pair:
-    """Move the plan on by a knot and improve it. Returns the travels at its first knot."""
+def improve(memory: Memory, course: Course, direction: Vector, start: Slide, done: bool) -> Pair:
+    """Move the plan on by a knot and improve it, or just park if `done`.
+
+    Returns the speeds at its first knot.
+    """
     plan = record_in(memory, PLAN)
-    goals, state = plan["goals"], plan["trials"]
+    goals, kept = plan["goals"], plan["rounds"] > 0.0 and not done
     for knot in range(KNOTS):
-        shifted = plan["rounds"] and knot + 1 < KNOTS
+        shifted = kept and knot + 1 < KNOTS
         later = Pair(goals[knot + 1, 0], goals[knot + 1, 1]) if shifted else course.park
         goals[knot, 0], goals[knot, 1] = later
-    _trace(plan, course, start)
-    for _ in range(rounds):
+    for _ in range(0 if done else _LATER_ROUNDS if kept else _FIRST_ROUNDS):
         for row in range(5):
             for i in range(_TRIALS):
                 plan["variations"][row, i] = _VARIATIONS[int(plan["rounds"]) % _ROUNDS, row, i]
         plan["rounds"] += 1.0
-        _try(plan, course, direction, start, tune.z)
-        best, least = 0, math.inf
-        for i in range(_TRIALS):
-            last = distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]), tune.z)
-            cost = math.log(state[_PRODUCT, i]) * (2.0 / KNOTS) + tune.x * math.log(last)
-            cost += tune.y * state[_MOVED, i]
-            if cost < least:
-                best, least = i, cost
+        _trace(plan, course, start)
+        _try(plan, course, direction, start)
+        best = _cheapest(plan, course)
         for knot in range(KNOTS if best else 0):
             goals[knot, 0], goals[knot, 1] = _goals(plan, course, knot, best)
-        _trace(plan, course, start)
-    return Pair(plan["path"][0, 0], plan["path"][0, 1])
+    return _moved(course, start, Pair(goals[0, 0], goals[0, 1]), 0).speed

@@ -4,6 +4,7 @@ A loaded servo is taken for a pure delay. Only changes of position are compared,
 nor a command that was lost misleads it.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from flatdisk.mechanics.body import Pair
 
 _DELAYS = 64  # that are tried, in steps of one period or more
 _LONGEST = 0.3  # s
+_SMOOTHING = 0.15  # s
 _FORGETTING = 0.1  # for each stroke that the goals cover
 
 LAG = np.dtype(
@@ -23,6 +25,8 @@ LAG = np.dtype(
         ("delay", "f8"),  # in steps, the best so far
         ("goals", "f8", 2),  # m, as the inner loop should have them
         ("sliders", "f8", 2),  # m, at the last step
+        ("offset", "f8", 2),  # m by which the sliders lie beyond their delayed goals, smoothed
+        ("error", "f8"),  # m, what that leaves unexplained now
         ("past", "f8", (2, _DELAYS + 1)),  # m, the goals at each step, newest first
         ("misfit", "f8", _DELAYS),  # m², of each delay
     ]
@@ -36,11 +40,13 @@ def _stride(period: float) -> int:
 
 
 @equation
-def observe(kept: Any, sliders: Pair, expected: float, settings: Settings) -> None:
-    """Call it first in each update. `expected` is the lag in s to assume until they have moved."""
+def observe(kept: Any, sliders: Pair, settings: Settings) -> None:
+    """Call it first in each update."""
     past, misfit, stride = kept["past"], kept["misfit"], _stride(settings.period)
     stroke = settings.body.stroke_max - settings.body.stroke_min
     if not kept["updates"]:
+        stopping = settings.limits.slider_speed / settings.limits.slider_acceleration
+        expected = 0.75 * stopping if stopping < math.inf else 0.0
         kept["delay"] = min(round(expected / (stride * settings.period)), _DELAYS - 1)
         for pair in range(2):
             kept["goals"][pair] = kept["sliders"][pair] = sliders[pair]
@@ -66,6 +72,11 @@ def observe(kept: Any, sliders: Pair, expected: float, settings: Settings) -> No
     for delay in range(max(best - 3, 0), min(best + 4, _DELAYS)):
         if misfit[delay] < misfit[int(kept["delay"])]:
             kept["delay"] = delay
+    kept["error"] = 0.0
+    for pair in range(2):
+        error = sliders[pair] - past[pair, int(kept["delay"])] - kept["offset"][pair]
+        kept["offset"][pair] += error * min(stride * settings.period / _SMOOTHING, 1.0)
+        kept["error"] = max(kept["error"], abs(error))
 
 
 @equation
@@ -80,6 +91,12 @@ def note_command(kept: Any, sliders: Pair, command: Command, settings: Settings)
 def learnt_lag(kept: Any, period: float) -> float:
     """In s."""
     return float(kept["delay"] * _stride(period) * period)
+
+
+@equation
+def destination(kept: Any) -> Pair:
+    """Where the sliders will be once they have caught up with the commands so far."""
+    return Pair(kept["goals"][0] + kept["offset"][0], kept["goals"][1] + kept["offset"][1])
 
 
 @equation

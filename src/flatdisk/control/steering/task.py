@@ -95,7 +95,9 @@ def task_for(settings: Settings, momentum: float) -> Task:
     hold = hold_for(body, axis)
     # The sense stays that of the whole stroke, or it could flip with the measured momentum.
     narrowed_hold = hold_as(narrowed, axis, hold.sense)
-    if narrowed_hold.margin > 0.99 * safe_margin(body):
+    park = settings.supervision.park if axis.x else 0.0
+    can_park = not park or narrowed.stroke_min <= park <= narrowed.stroke_max
+    if can_park and narrowed_hold.margin > 0.99 * safe_margin(body):
         body, hold = narrowed, narrowed_hold
     return Task(body, limits, axis, hold, best, settings.period, settings.delay)
 
