@@ -1,8 +1,18 @@
 """`flatdisk simulate`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from flatdisk.cli import options
 from flatdisk.cli.results import present
-from flatdisk.errors import require, warn
+from flatdisk.errors import InputError, require, warn
+
+_Save = Annotated[
+    Path | None,
+    typer.Option("--save", metavar="FILE.yaml", help="Write the scenario with the learnt frame."),
+]
 
 
 def command(
@@ -16,23 +26,29 @@ def command(
     csv: options.Csv = None,
     json: options.Json = False,
     report: options.Report = None,
+    save: _Save = None,
 ) -> None:
     """Run a scenario in one process, without ROS."""
     from flatdisk.recording.runs import save_scenario_beside, write_run
     from flatdisk.scenario.checks import check_length
+    from flatdisk.scenario.learnt import NOT_LEARNING, learnt_scenario
     from flatdisk.scenario.loading import load_scenario
-    from flatdisk.simulation.single import simulate
+    from flatdisk.simulation.single import flown
 
     scenario = load_scenario(source, options.changes(rate, law, axis, duration, seed, sets))
     check_length(scenario)
-    options.check_outputs(csv, report, inputs=(source,))
+    options.check_outputs(csv, report, save, inputs=(source,))
+    if save and not scenario.estimator.learn_inertia:
+        raise InputError(NOT_LEARNING)
     if report:
         require("matplotlib", "plots")
     warnings: list[str] = []
-    run = simulate(scenario, warnings.append)
+    run, loop = flown(scenario, warnings.append)
     for warning in warnings:
         warn(warning)
     if csv:
         write_run(csv, run)
         save_scenario_beside(csv, scenario)
+    if save:
+        save.write_text(learnt_scenario(scenario, *loop.learnt()), encoding="utf-8")
     present(run, scenario, warnings, report, json)

@@ -13,8 +13,9 @@ import numpy as np
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import Block, read, record_in
 from flatdisk.control.law import Command, Memory, Sensed, Settings, full_rate
-from flatdisk.control.steering.hold import is_holdable
+from flatdisk.control.steering.hold import hold_for, is_holdable, stability_margin
 from flatdisk.control.steering.spin import Spin, is_spinning, spin_of, target_of, wobble_rate
+from flatdisk.control.steering.task import safe_margin
 from flatdisk.estimation.kalman import part, put
 from flatdisk.mechanics.vectors import Vector, angle_between, clamp, dot, norm, scale
 
@@ -51,6 +52,7 @@ _UNSTABLE, _STUCK, _ELSEWHERE, _BESIDE, _NO_PROGRESS = range(7, 12)
 _SETTLES, _UNSETTLES = math.radians(2.0), math.radians(3.0)
 _ARRIVED = math.radians(1.0)  # the way is counted in e-folds down to this angle
 _NEAR = math.radians(30.0)
+_FIRM = 0.25  # of the stability margin that the target could have
 _KNOWN = 0.02  # the uncertainty of a frame that counts as learnt
 _LESSON = 3.0  # s, after which a frame that is still uncertain is no longer the news
 _DECAY = 0.45  # of u/I: how fast sliders shrink the angle to the normal of a disk
@@ -107,13 +109,21 @@ def _note_way(kept: Any, way: float, time: float, pace: float) -> None:
 
 
 @equation
+def _is_firm(spin: Spin, target: Vector, settings: Settings) -> bool:
+    """Where two moments are nearly equal, a small move of the sliders swings their axes round."""
+    best = min(hold_for(settings.body, settings.axis).margin, safe_margin(settings.body))
+    return stability_margin(spin.inertia, target, spin.orbit.turn) > _FIRM * best
+
+
+@equation
 def _find(kept: Any, sensed: Sensed, settings: Settings, spin: Spin) -> int:
     time, orbit, body = sensed.time, spin.orbit, settings.body
     target = target_of(spin, settings.axis)
     kept["angle"] = angle_between(spin.direction, target)
     inside, peak = dot(orbit.centre, target) > 0.0, math.asin(math.sqrt(orbit.size))
     steady = (time - kept["strayed"]) * wobble_rate(spin) >= math.pi
-    if inside and steady and peak < (_UNSETTLES if kept["finding"] == _SETTLED else _SETTLES):
+    near = inside and peak < (_UNSETTLES if kept["finding"] == _SETTLED else _SETTLES)
+    if near and steady and _is_firm(spin, target, settings):
         kept["longest"], kept["shortest"], kept["progressed"] = 0.0, 0.0, time
         kept["progress"], kept["time_to_go"], kept["unheeded"] = 1.0, 0.0, 0.0
         return _SETTLED
@@ -144,9 +154,11 @@ def assess(control: Block, memory: Memory) -> int:
         kept["began"] = kept["progressed"] = sensed.time
     kept["unheeded"] += (abs(command.i2_rate) + abs(command.i3_rate)) * settings.period
     moved = abs(sensed.sliders.y - kept["sliders"][0]) + abs(sensed.sliders.z - kept["sliders"][1])
+    due = kept["updates"] % _EVERY == 0
     if moved > 0.02 * settings.body.stroke_max:
+        due = due or kept["finding"] == _SETTLED
         (kept["sliders"][0], kept["sliders"][1]), kept["unheeded"] = sensed.sliders, 0.0
-    speed, due = norm(sensed.rate), kept["updates"] % _EVERY == 0
+    speed = norm(sensed.rate)
     kept["updates"] += 1.0
     if not dot(sensed.rate, part(kept["anchor"], 0)) > speed * math.cos(_UNSETTLES):
         put(kept["anchor"], 0, scale(1.0 / speed, sensed.rate))

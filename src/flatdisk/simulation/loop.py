@@ -16,7 +16,8 @@ from flatdisk.control.guard import guarded
 from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
 from flatdisk.control.lyapunov import LyapunovLaw
 from flatdisk.control.status import HOLDING, RUNNING, STATUS_MEMORY, assess
-from flatdisk.estimation.motion import motion_memory
+from flatdisk.estimation.motion import frame_and_deviation, motion_memory
+from flatdisk.mechanics.tensor import Tensor
 from flatdisk.recording.runs import NUMBERS
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.settings import control_settings, flight_model, scenario_law, told_delay
@@ -82,6 +83,10 @@ class ClosedLoop:
             (choose_engine(scenarios, attitude), (self.world, 0, 0), None),
         )
         self._fly = with_stages(_fly, stages, self._arguments(0, _NO_LOG))
+
+    def learnt(self) -> tuple[Tensor, Tensor]:
+        """Lane 0's frame as it has been learnt, and the standard deviations of its numbers."""
+        return frame_and_deviation(self.control, 0, self._memories[1][0])
 
     def run(self, steps: int, log: Memory = _NO_LOG) -> None:
         """Go on for some periods, and write lane 0's state before each to `log`, if it has rows."""

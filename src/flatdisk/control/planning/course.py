@@ -27,6 +27,7 @@ KNOTS = 32
 _TURN = 0.22  # rad that the momentum moves in the body from one knot to the next, at most
 _STROKES = 2.5  # that the sliders can cross within a plan, at least
 _PARK = 0.6  # the travel at which they end about ±x: far out, with room on both sides
+_LEEWAY = 0.3
 _GONE = math.radians(0.6) ** 2  # the size of orbit below which shrinking it gains less and less
 _STEADY = 1e-10  # that of an orbit about another axis which cannot be left
 _SIDE = 0.25  # the weight of being on the target's side
@@ -41,6 +42,7 @@ class Course(NamedTuple):
     reach: float  # travel from one knot to the next, at full speed
     change: float  # of that travel, from one knot to the next
     park: Pair  # the travels at which a plan ends
+    leeway: float  # how far from there the pairs may go
     target: Vector  # the principal axis there
     middle: Vector  # the intermediate axis
     far: Vector  # the third
@@ -62,8 +64,11 @@ def _park(task: Task, wanted: float) -> Pair:
 
 
 @kernel
-def course_for(task: Task, momentum: float, park: float, effort: float) -> Course:
-    """For a momentum of this size in kg·m²/s. `effort` is the share of the acceleration to use."""
+def course_for(task: Task, momentum: float, park: float, effort: float, caught: bool) -> Course:
+    """For a momentum of this size in kg·m²/s. `effort` is the share of the acceleration to use.
+
+    Once the spin is `caught` near its target, pairs that must hold a corner stay near it.
+    """
     body, end = task.body, _park(task, park)
     axes = principal(tensor_at(body, end))
     own = nearest_axis(in_frame(axes, task.axis))
@@ -96,6 +101,7 @@ def course_for(task: Task, momentum: float, park: float, effort: float) -> Cours
         reach,
         min(change, 2.0 * reach),
         Pair(travel_at(task, end.y), travel_at(task, end.z)),
+        _LEEWAY if caught and end.y != end.z else 1.0,
         out_of_frame(axes, own),
         out_of_frame(axes, middle),
         out_of_frame(axes, far),

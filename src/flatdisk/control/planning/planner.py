@@ -34,6 +34,7 @@ from flatdisk.mechanics.vectors import ZERO, Vector, clamp, dot, norm, scale
 
 _RESTING = math.radians(0.25) ** 2  # the size of an orbit at which parked sliders rest
 _WAKING = math.radians(0.7) ** 2
+_CAUGHT = math.radians(4.0) ** 2
 _PARKED = 0.03  # of the travel
 _DOZE = 8.0  # updates between two looks at a resting spin
 
@@ -95,7 +96,8 @@ def _replan(sensed: Sensed, settings: Settings, memory: Memory) -> None:
     task = task_for(settings, spin.momentum)
     arrived = has_arrived(spin, sensed.time, task, memory)
     effort = _EFFORT / (1.0 + own["strain"])
-    course = course_for(task, spin.momentum, settings.supervision.park, effort)
+    caught = _is_on_target(spin, task.axis, _CAUGHT)
+    course = course_for(task, spin.momentum, settings.supervision.park, effort, caught)
     sliders = destination(lag)
     start = _travels(task, sliders)
     parked = max(abs(start.y - course.park.y), abs(start.z - course.park.z)) < _PARKED

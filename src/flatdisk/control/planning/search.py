@@ -95,6 +95,7 @@ def _moved(course: Course, last: Slide, goals: Pair, knot: int) -> Slide:
     """The pairs at a knot. They turn back in time to be parked at the last."""
     (at, speed), (y, z) = last, course.park
     left = course.reach * max(KNOTS - 2 - knot - course.reach / course.change, 0.0)
+    left = left if left < course.leeway else course.leeway
     speed_y = _next_speed(course, at.y, speed.y, clamp(goals.y, y - left, y + left))
     speed_z = _next_speed(course, at.z, speed.z, clamp(goals.z, z - left, z + left))
     at = Pair(at.y + 0.5 * (speed.y + speed_y), at.z + 0.5 * (speed.z + speed_z))
