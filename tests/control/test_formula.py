@@ -18,6 +18,7 @@ NOT_ARITHMETIC = [
     "sqrt(w1, w2)",
     "w1; w2",
     "w1 +",
+    "w2 # + w3",
     "",
 ]
 
@@ -48,6 +49,15 @@ def test_a_caret_is_a_power_and_binds_as_one():
 def test_a_formula_that_is_no_real_number_is_refused(formula):
     with pytest.raises(InputError, match="not a finite real number"):
         module_source(formula, "a")
+
+
+def test_a_typeset_formula_is_the_same_formula():
+    assert module_source("w2² − 3·w3", "a") == module_source("w2^2 - 3*w3", "a")
+
+
+@pytest.mark.parametrize("formula", ["abs(w3^a3)", "abs(sqrt(tan(w2)))", "(log(w2)^2)^0.5"])
+def test_what_could_be_complex_is_derived_as_real(formula):
+    assert "atan2" not in module_source(formula, "a")
 
 
 def test_an_objective_of_the_momentum_alone_is_refused():

@@ -9,6 +9,7 @@ from flatdisk.control.objectives import OBJECTIVES, compiled_objective
 
 REST, WEIGHT, AXIS = np.array([2.4, 2.7]), 1.7, (0.0, 0.0, -1.0)
 EVERY_FUNCTION = "atan(w1) + sin(w2)*cos(I2) + tanh(a3*w3) + log(I1) + sqrt(I3) + exp(-w2^2)"
+EVERY_FUNCTION += " + abs(log(I2 / 5))"
 WITHOUT_P = {
     OBJECTIVES["alignment"]: lambda w, i: (w[1] ** 2 + w[2] ** 2) / 2,
     OBJECTIVES["passive"]: lambda w, i: w @ (i * w) / 2,
@@ -20,6 +21,7 @@ WITHOUT_P = {
         + np.log(i[0])
         + np.sqrt(i[2])
         + np.exp(-(w[1] ** 2))
+        + abs(np.log(i[1] / 5))
     ),
 }
 

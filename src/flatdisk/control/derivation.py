@@ -30,6 +30,26 @@ from flatdisk.mechanics.vectors import Vector
 """
 
 
+class _Real(sympy.Function):  # type: ignore[misc]
+    """Its argument, declared real.
+
+    Given abs(sqrt(x)) or (log(x)^2)^0.5, sympy would work through their complex parts, which takes
+    minutes and cannot be printed. Here a value that is not real is NaN.
+    """
+
+    is_real = True
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return sympy.S.One
+
+    def _pythoncode(self, printer: Any) -> str:
+        return f"({printer._print(self.args[0])})"
+
+
+def _real(value: Any) -> Any:
+    return _Real(value) if isinstance(value, sympy.Expr) and not value.is_real else value
+
+
 def lie_derivatives(objective: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     """Lg1V and Lg2V: how V changes with I2 and with I3 while the momentum stays the same.
 
@@ -87,9 +107,10 @@ def _expression(node: ast.expr) -> Any:
             first, second = _expression(left), _expression(right)
             if isinstance(op, ast.Pow) and _is_small_whole(second):
                 second = int(second)
-            return _folded(_OPERATIONS[type(op)](first, second))
+            return _real(_folded(_OPERATIONS[type(op)](first, second)))
         case ast.Call(func=ast.Name(id=name), args=[operand]):
-            return _folded((abs if name == "abs" else getattr(sympy, name))(_expression(operand)))
+            function = abs if name == "abs" else getattr(sympy, name)
+            return _real(_folded(function(_expression(operand))))
     raise AssertionError(f"parse() let {ast.dump(node)} through")
 
 

@@ -1,6 +1,7 @@
 """Reads an objective's formula as arithmetic. Its text is never executed."""
 
 import ast
+import warnings
 
 from flatdisk.errors import InputError
 
@@ -21,6 +22,7 @@ DEFINED = {
     "pi": "3.141592653589793",
 }
 FUNCTIONS = ("abs", "atan", "cos", "exp", "log", "sin", "sqrt", "tan", "tanh")
+_TYPESET = str.maketrans({"^": "**", "−": "-", "·": "*", "×": "*", "²": "**2", "#": "?"})
 _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.UAdd, ast.USub)
 
 
@@ -29,7 +31,9 @@ def parse(formula: str) -> ast.expr:
     if len(formula) > MAX_LENGTH:
         raise InputError(f"a formula may have {MAX_LENGTH} characters; this has {len(formula)}")
     try:
-        tree = ast.parse(" ".join(formula.replace("^", "**").split()), mode="eval").body
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of Python that is refused below anyway
+            tree = ast.parse(" ".join(formula.translate(_TYPESET).split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(f"the formula {formula!r} is not arithmetic") from None
     _check(tree, 0)

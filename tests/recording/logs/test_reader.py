@@ -93,6 +93,10 @@ def test_a_clean_log_has_no_notes(read):
     assert read(CLEAN).notes == []
 
 
+def test_two_samples_are_enough(read):
+    assert read("".join(LINES[:3])).specific_force == pytest.approx(FORCE[:2])
+
+
 def test_a_gzip_file_is_unpacked(read):
     assert is_the_recording(read(gzip.compress(CLEAN.encode()), "log.csv.gz"))
 

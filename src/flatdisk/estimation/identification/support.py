@@ -17,7 +17,7 @@ def unexplained_force(time: Array, gyro: Array, force: Array) -> float:
 
     It is what remains once the sensor is put wherever on a falling body it fits best.
     """
-    rows = np.flatnonzero(np.diff(time) > 0.0)
+    rows = np.flatnonzero(np.diff(time) > 1e-9)
     rows = rows[:: 1 + len(rows) // _MOST_SAMPLES]
     if not len(rows):
         return 0.0

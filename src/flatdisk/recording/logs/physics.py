@@ -130,7 +130,7 @@ def _in_world(motion: Motion, factor: float = 1.0) -> tuple[Floats, Floats]:
     steps = (np.eye(3) + sine * skew + versine * skew @ skew).swapaxes(0, 1)
     attitudes = np.array(list(accumulate(steps, np.matmul)))
     world = np.einsum("twij,wtj->twi", attitudes, force[:, 1:])
-    taper = np.hanning(len(world) * 2 // 3 + 2)[1:-1]
+    taper = np.hanning(max(len(world) * 2 // 3, 1) + 2)[1:-1]
     taper /= taper.sum()
     return np.tensordot(taper, world[: len(taper)], 1), np.tensordot(taper, world[-len(taper) :], 1)
 

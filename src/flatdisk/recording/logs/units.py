@@ -79,7 +79,8 @@ def to_si(series: Series, quantity: Quantity, hint: str | None, notes: list[str]
         return None
     sizes = []
     for unit in (hint if hint is not None else unit or stated or "" for unit in series.units):
-        if not (size := quantity.size(unit)) or not 1e-15 < abs(size) < 1e15:
+        size = quantity.size(unit) or 0.0
+        if not 1e-15 < (abs(size) if quantity is ACCEL else size) < 1e6:  # iOS has -1 g
             raise InputError(f"the {quantity.name}'s unit, {unit!r}, is not known: {choices}")
         sizes.append(size)
     if hint and stated and quantity.size(stated) not in (None, sizes[0]):
