@@ -15,7 +15,7 @@ from support.two_plants import ON_MUJOCO, degrees_apart
 
 
 def main():
-    for name in ("combination", "transfer", "wheel", "hand_built"):
+    for name in ("combination", "transfer", "wheel"):
         scenario = load_scenario(name, {"duration": 60.0})
         apart = degrees_apart(changed(scenario, {"duration": 10.0}))
         print(f"{name}: replayed on MuJoCo for 10 s, {apart:.1g}° apart")

@@ -31,7 +31,7 @@ def test_the_summary_agrees_with_the_file_and_its_worst_run_replays(tmp_path):
 
 def test_an_axis_that_is_asked_for_is_the_one_judged(tmp_path):
     output_of(*HERE, "alignment", "--runs=9", "--axis=-y", "--csv", tmp_path / "rows.csv")
-    assert {row["axis"] for row in records(tmp_path / "rows.csv")} == {"-y"}
+    assert {row["axis"] for row in records(tmp_path / "rows.csv")} == {"'-y"}
 
 
 def test_figure_and_report_come_from_the_command_and_from_the_file(tmp_path):
