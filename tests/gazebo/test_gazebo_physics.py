@@ -30,7 +30,8 @@ def on_both(name, changes):
 
 def test_a_crooked_frame_with_motors_drag_torque_and_a_kick_moves_as_the_built_in_one(release):
     changes = {"body.drag": 0.1, "control.max_torque": 0.01, "plant.kick": [0.01, -0.02, 0.0]}
-    changes |= {"plant.kick_time": 1.0, "estimator.learn_inertia": False}
+    changes |= {"estimator.flight_model": False, "estimator.learn_inertia": False}
+    changes |= {"plant.kick_time": 1.0}
     ours, theirs = map(flatdisk.Simulator, on_both("hand_built", changes))
     for step in range(400):
         goals = 0.08 + 0.03 * math.sin(0.03 * step), 0.08 - 0.04 * math.sin(0.02 * step)

@@ -2,21 +2,26 @@
 
 This script runs in the Python that has Gazebo's bindings, and so imports nothing of flatdisk.
 It takes the fields of an `Order` on the socket, as a line of JSON, and answers with those of a
-`Reading`. It also says "paused" and "running". Without arguments it only loads the bindings.
+`Reading`. It also says "paused" and "running". WORLD lies in a temporary folder of its own,
+which goes if the plant dies. Without arguments it only loads the bindings.
 """
 
 import importlib
 import json
 import os
 import select
+import shutil
 import signal
 import socket
 import sys
+import threading
 import traceback
+from pathlib import Path
 from typing import Any, NoReturn
 
 _MODULES = (("sim", "math"), ("sim9", "math8"), ("sim8", "math7"))  # Jetty, Ionic, Harmonic
 _JOINTS = ("slider_y_plus", "slider_y_minus", "slider_z_plus", "slider_z_minus")
+_ASTRAY = 4  # s without an update, of which there are hundreds in a second
 _IDLE = 0.01  # s between the updates of a paused world
 
 
@@ -95,7 +100,8 @@ class Host:
 
     def __init__(self, world: str, link: socket.socket) -> None:
         self._link, self._lines = link, link.makefile("rb")
-        self._fixture = sim.TestFixture(world)
+        self._folder, self._fixture = Path(world).parent, sim.TestFixture(world)
+        self._silence: int | None = None  # whole s since Gazebo took over from an update
         self._body: Body | None = None
         self._order: dict[str, Any] = {}
         self._left = 0  # steps of the order
@@ -106,11 +112,29 @@ class Host:
     def run(self) -> None:
         self._fixture.on_pre_update(self._guarded_update)
         self._fixture.finalize()
+        threading.Thread(target=self._watch, daemon=True).start()
         self._fixture.server().run(True, 0, True)
+
+    def _watch(self) -> None:
+        """End with the plant. Also after a reset of Harmonic, which then calls this no more."""
+        hang_up = select.poll()
+        hang_up.register(self._link, select.POLLHUP)
+        while not hang_up.poll(1000):
+            if (silence := self._silence) is not None:
+                self._silence = silence + 1
+                if silence >= _ASTRAY:
+                    _end("its world was reset")
+        self._end_alone()
+
+    def _end_alone(self) -> NoReturn:
+        shutil.rmtree(self._folder, ignore_errors=True)
+        _end("the plant has gone")
 
     def _guarded_update(self, info: Any, ecm: Any) -> None:
         try:
+            self._silence = None
             self._update(info, ecm)
+            self._silence = 0
         except Exception:
             _end(traceback.format_exc())
 
@@ -128,7 +152,7 @@ class Host:
             return
         if not self._order:
             self._report(False)
-            self._order = json.loads(self._lines.readline() or _end("the plant has gone"))
+            self._order = json.loads(self._lines.readline() or self._end_alone())
             self._left = self._order["steps"]
             body.begin(ecm, self._order, info.dt.total_seconds())
         body.drive(ecm, self._order)

@@ -7,13 +7,12 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from flatdisk.scenario.schema import Scenario
 from flatdisk.simulation.gazebo import network
 from flatdisk.simulation.gazebo.world import camera_offset, write_window
 
-_OPENING_LIMIT = 40.0  # s, after which the flight starts without it
+_OPENING_LIMIT = 90.0  # s, after which the flight starts without it
 
 
 def display_is_remote() -> bool:
@@ -32,40 +31,34 @@ class Window:
         self.opening = True
         self.fault = ""
         """Why it did not open."""
-        with (folder / "window.log").open("wb") as log:
-            layout = str(write_window(scenario, folder))
-            self._process = self._start(log, "sim", "-g", "--gui-config", layout)
+        layout = str(write_window(scenario, folder))
+        self._process = self._start(subprocess.DEVNULL, "sim", "-g", "--gui-config", layout)
         self._deadline = time.monotonic() + _OPENING_LIMIT
         threading.Thread(target=self._open, args=(scenario,), daemon=True).start()
 
     def _open(self, scenario: Scenario) -> None:
-        """The camera reports its pose once it draws. It follows only when told by a message."""
-        with suppress(OSError, subprocess.SubprocessError):  # the server has gone
-            drawing = self._heard("/gui/camera/pose")
-            if drawing and scenario.throw.airtime:
-                x, y, z = camera_offset(scenario)
-                follow = (
-                    'track_mode: FOLLOW_FREE_LOOK, follow_target: {name: "focus"}, '
-                    f"follow_offset: {{x: {x}, y: {y}, z: {z}}}"
-                )
-                publish = "topic", "-t", "/gui/track", "-m", "gz.msgs.CameraTrack", "-p", follow
-                self._heard("/gui/currently_tracked", *publish)
-            if not drawing:
-                self.fault = "Gazebo's window did not open: check DISPLAY, and OpenGL 3.3"
+        """The camera reports once it draws. It follows only on a message, which may be lost."""
+        x, y, z = camera_offset(scenario)
+        follow = 'track_mode: FOLLOW_FREE_LOOK, follow_target: {name: "focus"}, '
+        follow += f"follow_offset: {{x: {x}, y: {y}, z: {z}}}"
+        try:
+            while "focus" not in self._topic("-t", "/gui/currently_tracked", "-e", "-n", "1"):
+                if not scenario.throw.airtime:
+                    break
+                self._topic("-t", "/gui/track", "-m", "gz.msgs.CameraTrack", "-p", follow)
+        except (OSError, subprocess.SubprocessError):
+            self.fault = "Gazebo's window did not open: it needs DISPLAY and OpenGL 3.3"
         self.opening = False
 
-    def _heard(self, topic: str, *request: str) -> bool:
-        """Wait for a message. One request may be lost, so it is repeated meanwhile."""
-        listener = self._start(subprocess.DEVNULL, "topic", "-e", "-n", "1", "-t", topic)
-        while listener.poll() is None:
-            if self._process.poll() is not None or time.monotonic() > self._deadline:
-                return False
-            if request:
-                self._start(subprocess.DEVNULL, *request).wait()
-            time.sleep(0.1)
-        return listener.returncode == 0
+    def _topic(self, *arguments: str) -> str:
+        """The output of `gz topic`. An OSError if the window ends first, or takes too long."""
+        command = self._start(subprocess.PIPE, "topic", *arguments)
+        while self._process.poll() is None and time.monotonic() < self._deadline:
+            with suppress(subprocess.TimeoutExpired):
+                return command.communicate(timeout=0.1)[0].decode(errors="replace")
+        raise TimeoutError
 
-    def _start(self, output: Any, *arguments: str) -> subprocess.Popen[bytes]:
+    def _start(self, output: int, *arguments: str) -> subprocess.Popen[bytes]:
         def prepare() -> None:
             os.setpgid(0, self._server)
             network.join(self._server)
