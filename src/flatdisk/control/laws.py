@@ -1,7 +1,9 @@
 """Finds a law by name: built in, a formula from the scenario, or another package's."""
 
 import importlib
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from flatdisk.control.law import Law, Settings
 from flatdisk.control.lyapunov import lyapunov_law
@@ -59,12 +61,23 @@ def refusal(law: Law, settings: Settings) -> str | None:
     return law.refusal(settings) if law.refusal else None
 
 
+def _fitted(name: str, law: Law, settings: Settings) -> Law:
+    """The form of a built-in law that suits this frame and these servos."""
+    from flatdisk.control.adapters import lag_aware, untilted
+
+    crooked = settings.supervision.learns or any(settings.body.frame_products)
+    if name in ("polhode", "transfer") and crooked:
+        from flatdisk.control.planning.planner import PLANNER
+
+        return replace(PLANNER, modes=(name,))
+    if name in ("polhode", "transfer") and settings.limits.slider_speed < math.inf:
+        return lag_aware(law)
+    return untilted(law) if name in (*OBJECTIVES, "combination") and crooked else law
+
+
 def usable_law(name: str, own: Mapping[str, str | Law], settings: Settings) -> Law:
     """The law of that name, or an InputError that says why it cannot be used."""
-    if name == "transfer" and (settings.supervision.learns or any(settings.body.frame_products)):
-        law: Law = importlib.import_module("flatdisk.control.planning.planner").PLANNER
-    else:
-        law = find_law(name, own)
+    law = find_law(name, own)
     if reason := refusal(law, settings):
         raise InputError(f"the law {name!r} is refused: {reason}")
-    return law
+    return law if name in own else _fitted(name, law, settings)

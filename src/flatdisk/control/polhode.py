@@ -19,7 +19,14 @@ from flatdisk.control.steering.orbit import (
     enclosed_area,
     orbit_through,
 )
-from flatdisk.control.steering.spin import Spin, coasted, is_spinning, spin_of, wobble_rate
+from flatdisk.control.steering.spin import (
+    Spin,
+    coasted,
+    is_spinning,
+    spin_of,
+    target_of,
+    wobble_rate,
+)
 from flatdisk.control.steering.task import (
     Task,
     paced,
@@ -141,7 +148,11 @@ def objective(sensed: Sensed, settings: Settings) -> float:
     if not is_spinning(spin):
         return 0.0
     area = enclosed_area(spin.orbit)
-    return area if dot(spin.orbit.centre, settings.axis) > 0.0 else 4.0 * math.pi - area
+    return (
+        area
+        if dot(spin.orbit.centre, target_of(spin, settings.axis)) > 0.0
+        else 4.0 * math.pi - area
+    )
 
 
 POLHODE = Law(

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from flatdisk._jit import equation
 from flatdisk.control.law import Command, Limits
 from flatdisk.mechanics.body import Body, Pair
@@ -43,6 +45,32 @@ def next_goals(
         _next_goal(goals.y, measured.y, gain * command.i3_rate, body, limits, period),
         _next_goal(goals.z, measured.z, gain * command.i2_rate, body, limits, period),
     )
+
+
+@equation
+def _longest_move(distance: float, change: float) -> float:
+    """The longest move that later ones, each shorter by `change`, can end at just this distance."""
+    later = float(np.floor(math.sqrt(0.25 + 2.0 * distance / change) - 0.5))
+    return distance / (later + 1.0) + 0.5 * later * change
+
+
+@equation
+def profile_step(
+    position: float, velocity: float, goal: float, body: Body, limits: Limits, period: float
+) -> float:
+    """Where a servo that keeps to the limits is after a period. Without any, on its goal."""
+    goal = clamp(goal, body.stroke_min, body.stroke_max)
+    reach = limits.slider_speed * period
+    if limits.slider_acceleration < math.inf:
+        change = limits.slider_acceleration * period * period
+        reach = min(reach, _longest_move(abs(goal - position), change))
+        goal = clamp(goal, position - reach, position + reach)
+        coasted = position + velocity * period
+        goal = clamp(goal, coasted - change, coasted + change)
+        goal = clamp(goal, body.stroke_min, body.stroke_max)
+    elif limits.slider_speed < math.inf:
+        goal = clamp(goal, position - reach, position + reach)
+    return goal
 
 
 @equation

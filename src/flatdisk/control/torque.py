@@ -9,9 +9,10 @@ import math
 
 from flatdisk._jit import equation
 from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, TorqueTuning, over_lanes
-from flatdisk.mechanics.body import inertia_at
+from flatdisk.mechanics.body import inertia_at, tensor_at
 from flatdisk.mechanics.dynamics import Interval, Motion
 from flatdisk.mechanics.munthe_kaas import munthe_kaas
+from flatdisk.mechanics.tensor import Tensor, times
 from flatdisk.mechanics.vectors import (
     IDENTITY,
     ZERO,
@@ -98,33 +99,36 @@ def _rate_error(sensed: Sensed, settings: Settings) -> Vector:
 def tracking(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
     """M = -Pδω + ω × Iω + I(ω_r' + λω_r), saturated. The linear variant has ω_r × Iω."""
     tuning, time = settings.torque, _mid_period(sensed, settings)
-    inertia = inertia_at(settings.body, sensed.sliders)
+    inertia = tensor_at(settings.body, sensed.sliders)
     error, reference = _rate_error(sensed, settings), reference_rate(time, tuning)
     rate = add(reference, error)
-    gyroscopic = cross(reference if tuning.linear > 0.0 else rate, multiply(inertia, rate))
+    gyroscopic = cross(reference if tuning.linear > 0.0 else rate, times(inertia, rate))
     speeding = add_scaled(_reference_acceleration(time, tuning), settings.body.drag, reference)
-    feed_forward = add(gyroscopic, multiply(inertia, speeding))
-    torque = add(_feedback(error, inertia, settings), feed_forward)
+    feed_forward = add(gyroscopic, times(inertia, speeding))
+    torque = add(_feedback(error, inertia.moments, settings), feed_forward)
     return _saturated(torque, _bound(sensed, settings))
 
 
 @equation
-def _momentum_after(momentum: Vector, interval: Interval) -> Vector:
+def _momentum_after(
+    momentum: Vector, time: float, inertia: Tensor, torque: Vector, drag: float
+) -> Vector:
+    interval = Interval(time, inertia.moments, inertia.moments, torque, drag, inertia.products)
     return munthe_kaas(Motion(IDENTITY, momentum), interval).momentum
 
 
 @equation
-def _stopping_torque(momentum: Vector, inertia: Vector, bound: float, settings: Settings) -> Vector:
+def _stopping_torque(momentum: Vector, inertia: Tensor, bound: float, settings: Settings) -> Vector:
     """The torque that, with the drag, takes away all of the momentum in one period.
 
     If it is within the bound this is the last period, and it is corrected by what it would leave.
     """
     period, drag = settings.period, settings.body.drag
-    aim = _momentum_after(momentum, Interval(0.5 * period, inertia, inertia, ZERO, 0.0))
+    aim = _momentum_after(momentum, 0.5 * period, inertia, ZERO, 0.0)
     time = math.expm1(drag * period) / drag if drag > 0.0 else period
     torque = scale(-1.0 / time, aim)
     for _ in range(_CORRECTIONS if norm(torque) <= bound else 0):
-        left = _momentum_after(momentum, Interval(period, inertia, inertia, torque, drag))
+        left = _momentum_after(momentum, period, inertia, torque, drag)
         torque = add_scaled(torque, -1.0 / period, left)
     return torque
 
@@ -138,9 +142,9 @@ def detumble(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
     The memory is the last torque, and 1 while the body is stopped.
     """
     last, stopped = Vector(memory[0], memory[1], memory[2]), memory[3] > 0.0
-    inertia, bound = inertia_at(settings.body, sensed.sliders), _bound(sensed, settings)
-    since_sample = Interval(settings.delay, inertia, inertia, last, settings.body.drag)
-    momentum = _momentum_after(multiply(inertia, sensed.rate), since_sample)
+    inertia, bound = tensor_at(settings.body, sensed.sliders), _bound(sensed, settings)
+    sampled = times(inertia, sensed.rate)
+    momentum = _momentum_after(sampled, settings.delay, inertia, last, settings.body.drag)
     knock_time = _KNOCK_PERIODS * settings.period + 2.0 * settings.delay
     passed_zero = dot(momentum, last) > 0.0
     if (stopped or passed_zero) and norm(momentum) <= knock_time * settings.limits.torque:
@@ -155,7 +159,7 @@ def detumble(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
 
 
 def _energy(sensed: Sensed, settings: Settings) -> float:
-    return 0.5 * dot(sensed.rate, multiply(inertia_at(settings.body, sensed.sliders), sensed.rate))
+    return 0.5 * dot(sensed.rate, times(tensor_at(settings.body, sensed.sliders), sensed.rate))
 
 
 def _error_energy(sensed: Sensed, settings: Settings) -> float:
@@ -163,7 +167,7 @@ def _error_energy(sensed: Sensed, settings: Settings) -> float:
 
 
 def _momentum_size(sensed: Sensed, settings: Settings) -> float:
-    return norm(multiply(inertia_at(settings.body, sensed.sliders), sensed.rate))
+    return norm(times(tensor_at(settings.body, sensed.sliders), sensed.rate))
 
 
 DAMPING = Law(("damping",), over_lanes(damping), needs_torque=True, objective=_energy)

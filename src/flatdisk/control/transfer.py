@@ -135,7 +135,10 @@ def transfer(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
     if abs(spin.momentum - kept["momentum"]) > _STALE * spin.momentum:
         kept["momentum"], kept["shares"], kept["progress"] = spin.momentum, 0.0, 0.0
     task = task_for(settings, kept["momentum"])
-    problem, table = problem_for(task, kept["momentum"]), table_in(memory[_TABLE_START:])
+    problem, table = (
+        problem_for(task, kept["momentum"]),
+        table_in(memory[_TABLE_START:][:TABLE_MEMORY]),
+    )
     planning = _wants_plan(problem, spin, kept) and _is_ready(table, problem, kept)
     if planning and not is_near_steady_axis(problem, spin.direction):
         level, steps = _best_level(table, problem, spin)

@@ -86,7 +86,7 @@ class ClosedLoop:
 
     def learnt(self) -> tuple[Tensor, Tensor]:
         """Lane 0's frame as it has been learnt, and the standard deviations of its numbers."""
-        return frame_and_deviation(self.control, 0, self._memories[1][0])
+        return frame_and_deviation(self.control, 0, self._state[4][0])
 
     def run(self, steps: int, log: Memory = _NO_LOG) -> None:
         """Go on for some periods, and write lane 0's state before each to `log`, if it has rows."""

@@ -1,1 +1,1 @@
-"""The parts of `transfer` for a frame that is crooked, or is still being learnt."""
+"""The parts of `transfer` and `polhode` for a frame that is crooked, or is still being learnt."""

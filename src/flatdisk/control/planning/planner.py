@@ -1,7 +1,7 @@
-"""`transfer` by model-predictive control, for a frame that a table cannot serve.
+"""`transfer` and `polhode` by model-predictive control, for a crooked or a learnt frame.
 
-A table takes 80 updates to solve, and holds for one diagonal frame. This plans about one wobble
-ahead, on the tensor and the servo lag as they are known at that moment.
+Their closed forms and their table hold for one diagonal frame. This shrinks the same polhode, but
+plans about one wobble ahead, on the tensor and the servo lag as they are known at that moment.
 """
 
 import math
@@ -36,6 +36,7 @@ _RESTING = math.radians(0.25) ** 2  # the size of an orbit at which parked slide
 _WAKING = math.radians(0.7) ** 2
 _CAUGHT = math.radians(4.0) ** 2
 _PARKED = 0.03  # of the travel
+_TRAILING = 0.75  # of its stopping time: the lag of a servo until it has been measured
 _DOZE = 8.0  # updates between two looks at a resting spin
 
 # A servo that cannot follow is asked for less acceleration: _EFFORT / (1 + strain) of its limit.
@@ -132,7 +133,8 @@ def _inertia_rate(own: Any, lag: Any, pair: int, settings: Settings) -> float:
 def plan(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
     own, lag = record_in(memory[ARRIVAL_MEMORY:], _OWN), record_in(memory[_LAG:], LAG)
     if not own["resting"]:
-        observe(lag, sensed.sliders, settings)
+        stopping = settings.limits.slider_speed / settings.limits.slider_acceleration
+        observe(lag, sensed.sliders, _TRAILING * stopping if stopping < math.inf else 0.0, settings)
         excess = lag["error"] / (settings.body.stroke_max - settings.body.stroke_min) - _FOLLOWING
         straining = _STRAINING * max(excess, 0.0) - _RECOVERY * own["strain"]
         own["strain"] = clamp(own["strain"] + settings.period * straining, 0.0, 3.0)

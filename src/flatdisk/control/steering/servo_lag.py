@@ -4,7 +4,6 @@ A loaded servo is taken for a pure delay. Only changes of position are compared,
 nor a command that was lost misleads it.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -40,13 +39,11 @@ def _stride(period: float) -> int:
 
 
 @equation
-def observe(kept: Any, sliders: Pair, settings: Settings) -> None:
-    """Call it first in each update."""
+def observe(kept: Any, sliders: Pair, expected: float, settings: Settings) -> None:
+    """Call it first in each update. `expected` is the lag in s until the sliders have moved."""
     past, misfit, stride = kept["past"], kept["misfit"], _stride(settings.period)
     stroke = settings.body.stroke_max - settings.body.stroke_min
     if not kept["updates"]:
-        stopping = settings.limits.slider_speed / settings.limits.slider_acceleration
-        expected = 0.75 * stopping if stopping < math.inf else 0.0
         kept["delay"] = min(round(expected / (stride * settings.period)), _DELAYS - 1)
         for pair in range(2):
             kept["goals"][pair] = kept["sliders"][pair] = sliders[pair]
