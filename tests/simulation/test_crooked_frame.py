@@ -70,6 +70,7 @@ def test_moving_sliders_leave_the_world_momentum_alone():
         ({"estimator.learn_inertia": True, "control.max_torque": 1}, "learn_inertia would blame"),
         ({"servo.motor.enabled": True, "servo.motor.gain": 1e9}, "servo.motor is too stiff"),
         ({"throw.airtime": 1, "throw.height": 0.1}, "in the floor"),
+        ({"throw.airtime": 1, "plant.kick": [0, 0.01, 0]}, "the hand would take up"),
         ({"throw.airtime": 1, "throw.tyre_width": 60}, "tyre_width"),
         ({"throw.airtime": 1, "body.centre": [0, 3, 0]}, "body.centre lies outside"),
     ],

@@ -114,6 +114,11 @@ def _check_throw(scenario: Scenario) -> None:
             f"throw.height = {throw.height:g} would hold the wheel in the floor: "
             f"it must be at least body.radius, {radius:g}"
         )
+    if any(scenario.plant.kick) and scenario.plant.kick_time <= throw.hold + throw.swing:
+        raise InputError(
+            "the hand would take up plant.kick: set plant.kick_time after the release, "
+            f"which is at {throw.hold + throw.swing:g} s"
+        )
     if throw.tyre_width > 2.0 * radius:
         raise InputError(f"throw.tyre_width = {throw.tyre_width:g} is over twice body.radius")
     if math.hypot(*scenario.body.centre) >= radius:
