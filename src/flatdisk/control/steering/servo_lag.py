@@ -4,6 +4,7 @@ A loaded servo is taken for a pure delay. Only changes of position are compared,
 nor a command that was lost misleads it.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from flatdisk.mechanics.body import Pair
 _DELAYS = 64  # that are tried, in steps of one period or more
 _LONGEST = 0.3  # s
 _SMOOTHING = 0.15  # s
+_SHORTER = 0.03  # how much better a delay must fit for each step: motion often repeats itself
 _FORGETTING = 0.1  # for each stroke that the goals cover
 
 LAG = np.dtype(
@@ -65,10 +67,12 @@ def observe(kept: Any, sliders: Pair, expected: float, settings: Settings) -> No
             for delay in range(_DELAYS):
                 error = moved - (goals[delay] - goals[delay + 1])
                 misfit[delay] = memory * misfit[delay] + error * error
-    best = int(kept["delay"])
-    for delay in range(max(best - 3, 0), min(best + 4, _DELAYS)):
-        if misfit[delay] < misfit[int(kept["delay"])]:
-            kept["delay"] = delay
+    best, least = 0, math.inf
+    for delay in range(_DELAYS):
+        weighted = misfit[delay] * (1.0 + _SHORTER * delay)
+        if weighted < least:
+            best, least = delay, weighted
+    kept["delay"] = best
     kept["error"] = 0.0
     for pair in range(2):
         error = sliders[pair] - past[pair, int(kept["delay"])] - kept["offset"][pair]
