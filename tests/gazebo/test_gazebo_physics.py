@@ -9,12 +9,14 @@ import pytest
 from support.gazebo import drift, needs_gazebo
 
 import flatdisk
+from flatdisk.errors import RunError
 from flatdisk.mechanics.body import Pair, tensor_at
 from flatdisk.mechanics.dynamics import Motion
 from flatdisk.mechanics.tensor import times
 from flatdisk.mechanics.vectors import ZERO, Vector, exponential, norm
 from flatdisk.scenario.settings import true_body
 from flatdisk.simulation.external_engine import Pose
+from flatdisk.simulation.gazebo import server
 from flatdisk.simulation.gazebo.adapter import gazebo_machine
 from flatdisk.simulation.gazebo.doctor import check_gazebo
 from flatdisk.simulation.landings import landings
@@ -86,6 +88,16 @@ def test_a_wheel_that_is_set_down_spinning_rolls_on_at_the_speed_of_the_closed_f
     assert norm(pose.path.velocity) == pytest.approx(
         20.0 * 0.15 * moment / (moment + mass * 0.15**2), rel=0.01
     )
+
+
+def test_a_server_that_hangs_is_named_and_ended(jetty, monkeypatch):
+    monkeypatch.setattr(server, "_STEP_LIMIT", 0.5)
+    gazebo = server.Server(flatdisk.load("wheel"))
+    process = psutil.Process(gazebo.pid)
+    process.suspend()
+    with pytest.raises(RunError, match="has not answered"):
+        gazebo.exchange(server.Order(1, Pair(0.08, 0.08)))
+    assert not process.is_running()
 
 
 def test_the_doctor_finds_it_in_order(jetty):

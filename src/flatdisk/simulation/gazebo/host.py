@@ -2,7 +2,7 @@
 
 This script runs in the Python that has Gazebo's bindings, and so imports nothing of flatdisk.
 It takes the fields of an `Order` on the socket, as a line of JSON, and answers with those of a
-`Reading`. It also says "paused" and "running". WORLD lies in a temporary folder of its own,
+`Reading`. It also says "paused", "running", or why it ends. WORLD lies in a temporary folder,
 which goes if the plant dies. Without arguments it only loads the bindings.
 """
 
@@ -15,7 +15,7 @@ import signal
 import socket
 import sys
 import threading
-import traceback
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -45,7 +45,7 @@ class Body:
         self._model = sim.Model(world.model_by_name(ecm, "flatdisk"))
         self._focus = sim.Model(world.model_by_name(ecm, "focus"))
         if not self._model.valid(ecm):
-            _end("the world has no model flatdisk")
+            raise LookupError("the world has no model flatdisk")
         self._link = sim.Link(self._model.canonical_link(ecm))
         joints = (sim.Joint(self._model.joint_by_name(ecm, name)) for name in _JOINTS)
         self._joints = [joint for joint in joints if joint.valid(ecm)]
@@ -114,6 +114,7 @@ class Host:
         self._fixture.finalize()
         threading.Thread(target=self._watch, daemon=True).start()
         self._fixture.server().run(True, 0, True)
+        self._end("it was stopped, or could not load the world")
 
     def _watch(self) -> None:
         """End with the plant. Also after a reset of Harmonic, which then calls this no more."""
@@ -123,24 +124,24 @@ class Host:
             if (silence := self._silence) is not None:
                 self._silence = silence + 1
                 if silence >= _ASTRAY:
-                    _end("its world was reset")
+                    self._end("its world was reset")
         self._end_alone()
 
     def _end_alone(self) -> NoReturn:
         shutil.rmtree(self._folder, ignore_errors=True)
-        _end("the plant has gone")
+        self._end("the plant has gone")
 
     def _guarded_update(self, info: Any, ecm: Any) -> None:
         try:
             self._silence = None
             self._update(info, ecm)
             self._silence = 0
-        except Exception:
-            _end(traceback.format_exc())
+        except Exception as error:
+            self._end(f"{type(error).__name__}: {error}")
 
     def _update(self, info: Any, ecm: Any) -> None:
         if info.iterations < self._iterations:
-            _end("its world was reset")
+            self._end("its world was reset")
         self._iterations = info.iterations
         body = self._body = self._body or Body(ecm)
         if self._order and not self._left:
@@ -182,15 +183,13 @@ class Host:
     def _say(self, message: object) -> None:
         self._link.sendall(json.dumps(message).encode() + b"\n")
 
-
-def _end(reason: str) -> NoReturn:
-    """At once, as Harmonic hangs when an exception unwinds it. The window is in this group."""
-    print(reason, file=sys.stderr, flush=True)
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    os.killpg(os.getpid(), signal.SIGHUP)
-    os._exit(1)
+    def _end(self, reason: str) -> NoReturn:
+        """At once, and with the window, which is in this process's group."""
+        with suppress(OSError):
+            self._say(reason)
+        os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(1)
 
 
 if __name__ == "__main__" and sys.argv[1:]:
     Host(sys.argv[1], socket.socket(fileno=int(sys.argv[2]))).run()
-    _end("it was told to stop")

@@ -114,8 +114,11 @@ class Server:
             self._unread += more
         line, _, self._unread = self._unread.partition(b"\n")
         message = json.loads(line)
-        if isinstance(message, str):
+        if message in ("paused", "running"):
             self._paused = message == "paused"
+        elif isinstance(message, str):
+            self.close()
+            raise RunError(f"Gazebo has ended: {message}")
         return message
 
     def _death(self) -> RunError:
