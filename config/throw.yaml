@@ -6,8 +6,9 @@
     body:
       slider_mass: 0.15
       mass: 1.0
+      centre: [0.0005, -0.001, 0.0015]  # balanced across its width, or it would roll in a curve
     start:
-      rate: [13.0, 8.0, 6.0]
+      rate: [13.0, -8.0, 6.0]
     throw:
       airtime: 1.5
       speed: 3.0
@@ -15,16 +16,17 @@
       ramp_distance: 6.0
     control:
       either_sign: true
-      park: 0.1
+      park: 0.13
     servo:
       max_speed: 1.0
       max_acceleration: 40.0
       # An mjbots mj5208 on a 20 mm pinion. Torque constant and rotor inertia are its maker's.
-      # The resistance stands for a limit of 20 A. Gain and friction are guesses.
+      # The resistance is the one that gives 20 A at a standstill. Gain and friction are guesses.
       motor:
         torque_constant: 0.0273
         resistance: 0.6
         voltage: 12.0
+        max_current: 20.0
         gain: 8.0
         coulomb: 0.01
         viscous: 0.0001

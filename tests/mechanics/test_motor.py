@@ -93,7 +93,7 @@ def test_it_moves_as_the_proving_ground_s_servo_does_on_a_tumbling_wheel(
     spec.loader.exec_module(ground)
     changes = {"body.frame_inertia": [0.0135, 0.007, 0.007], "body.frame_products": [0, 0, 0]}
     changes |= {"throw.airtime": 0, "plant.engine": "builtin", "servo.motor.profile": profile}
-    scenario = flatdisk.load(name, changes)
+    scenario = flatdisk.load(name, changes | {"servo.motor.max_current": math.inf})
     limits = scenario.servo.max_speed, scenario.servo.max_acceleration
     wheel = ground.Wheel(
         getattr(ground, servo),

@@ -44,14 +44,18 @@ def column(rows, name):
 
 
 def test_the_imu_alone_retraces_the_swing_the_arc_and_the_bounces():
-    scenario = flatdisk.load("throw", EXACT_IMU | {"imu.offset": [0.03, 0.05, -0.04]})
-    truths, samples = history(flatdisk.Simulator(scenario), 800)
+    fine = {"control.period": 0.001, "throw.hold": 0.05, "throw.airtime": 0.6}
+    scenario = flatdisk.load("throw", EXACT_IMU | fine | {"imu.offset": [0.03, 0.05, -0.04]})
+    truths, samples = history(flatdisk.Simulator(scenario), 1300)
     assert list(dict.fromkeys(column(truths, "contact"))) == [HAND, AIR, GROUND]
-    turns, arm = rotation(column(truths, "attitude")), [0.028, 0.051, -0.0415]
+    turns, arm = (
+        rotation(column(truths, "attitude")),
+        np.subtract(scenario.imu.offset, scenario.body.centre),
+    )
     velocity = column(truths, "velocity") + turns.apply(np.cross(column(truths, "rate"), arm))
-    gained = 0.005 * np.cumsum(turns.apply(column(samples, "force")) - [0, 0, G], axis=0)
+    gained = 0.001 * np.cumsum(turns.apply(column(samples, "force")) - [0, 0, G], axis=0)
     error = np.linalg.norm(gained - velocity, axis=1)[column(truths, "contact") != GROUND]
-    assert error.max() < 0.03 * np.abs(velocity).max()
+    assert error.max() < 0.015 * np.abs(velocity).max()
 
 
 def test_both_engines_fly_the_same_arc_and_the_built_in_one_ends_at_the_touch_down():

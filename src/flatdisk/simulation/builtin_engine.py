@@ -101,7 +101,7 @@ def _compiled(
             motion = integrator(motion, part)
         if not attitude:
             motion = Motion(first.attitude, motion.momentum)
-        write(world, lane, kicked(motion, rig, step + 1))
+        write(world, lane, motion if plain else kicked(motion, rig, step + 1))
         if thrown:
             _fall(world, lane, rig.period, TouchDown(float(step), first, before.position))
 

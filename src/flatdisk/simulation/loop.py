@@ -74,7 +74,7 @@ class ClosedLoop:
             update = self.law.unscaled_update
         delay = max(math.ceil(told_delay(scenario) / scenario.period) for scenario in distinct)
         lines = delay_line(self.count, max(scenario.delay_steps for scenario in distinct))
-        filters = np.zeros((self.count, motion_memory(delay)))
+        filters = self._filters = np.zeros((self.count, motion_memory(delay)))
         laws, blocks = np.zeros((self.count, self.law.memory)), (self.world, self.control)
         self._state = *blocks, self.scores, lines, filters, laws, self.status
         stages = (
@@ -86,7 +86,7 @@ class ClosedLoop:
 
     def learnt(self) -> tuple[Tensor, Tensor]:
         """Lane 0's frame as it has been learnt, and the standard deviations of its numbers."""
-        return frame_and_deviation(self.control, 0, self._state[4][0])
+        return frame_and_deviation(self.control, 0, self._filters[0])
 
     def run(self, steps: int, log: Memory = _NO_LOG) -> None:
         """Go on for some periods, and write lane 0's state before each to `log`, if it has rows."""

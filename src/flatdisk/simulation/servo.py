@@ -2,10 +2,10 @@
 
 import math
 
-import numpy as np
-
 from flatdisk._jit import equation
 from flatdisk._jit.lanes import Block, read, write
+from flatdisk.control.law import Limits
+from flatdisk.control.sliders import profile_step
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.motor import Load, Motor, drive
 from flatdisk.mechanics.vectors import clamp
@@ -14,36 +14,14 @@ from flatdisk.simulation.world import Drive, Rig, Servos, Sliders
 
 
 @equation
-def _longest_move(distance: float, change: float) -> float:
-    """The longest move that later ones, each shorter by `change`, can end at just this distance."""
-    later = float(np.floor(math.sqrt(0.25 + 2.0 * distance / change) - 0.5))
-    return distance / (later + 1.0) + 0.5 * later * change
-
-
-@equation
-def _follow(position: float, velocity: float, goal: float, rig: Rig) -> tuple[float, float]:
-    """One pair's position and velocity after a period. Without limits it lands on the goal."""
-    period, limits = rig.period, rig.limits
-    goal = clamp(goal, rig.body.stroke_min, rig.body.stroke_max)
-    reach = limits.slider_speed * period
-    if limits.slider_acceleration < math.inf:
-        change = limits.slider_acceleration * period * period
-        reach = min(reach, _longest_move(abs(goal - position), change))
-        goal = clamp(goal, position - reach, position + reach)
-        coasted = position + velocity * period
-        goal = clamp(goal, coasted - change, coasted + change)
-        goal = clamp(goal, rig.body.stroke_min, rig.body.stroke_max)
-    elif limits.slider_speed < math.inf:
-        goal = clamp(goal, position - reach, position + reach)
-    return goal, (goal - position) * rig.frequency
-
-
-@equation
 def follow(sliders: Sliders, goals: Pair, rig: Rig) -> Sliders:
     """Ideal servos, one period on."""
-    y, speed_y = _follow(sliders.position.y, sliders.velocity.y, goals.y, rig)
-    z, speed_z = _follow(sliders.position.z, sliders.velocity.z, goals.z, rig)
-    return Sliders(Pair(y, z), Pair(speed_y, speed_z))
+    (y, z), speed = sliders
+    limits = Limits(math.inf, rig.limits.slider_speed, rig.limits.slider_acceleration, 0.0)
+    next_y = profile_step(y, speed.y, goals.y, rig.body, limits, rig.period)
+    next_z = profile_step(z, speed.z, goals.z, rig.body, limits, rig.period)
+    speed = Pair((next_y - y) * rig.frequency, (next_z - z) * rig.frequency)
+    return Sliders(Pair(next_y, next_z), speed)
 
 
 @equation

@@ -128,10 +128,10 @@ def engine_make_up(scenario: Scenario) -> Hashable:
 
 
 def is_plain(scenario: Scenario) -> bool:
-    """A diagonal body in endless flight, without torque, whose sliders land on every goal."""
+    """A diagonal body in endless flight, left alone, whose sliders land on every goal."""
     unlimited = min(scenario.servo.max_speed, scenario.servo.max_acceleration) == math.inf
     simple = scenario.plant.engine == "builtin" and not any(make_up(scenario))
-    return unlimited and simple and not scenario.control.max_torque
+    return unlimited and simple and not (scenario.control.max_torque or any(scenario.plant.kick))
 
 
 @equation
