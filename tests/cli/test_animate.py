@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support.pages import closing_in
+from support.pages import closing_in, thrown
 
 from flatdisk.cli import animate
 from flatdisk.errors import InputError
@@ -39,3 +41,17 @@ def test_the_body_moves_from_frame_to_frame(run_file, kind):
 def test_what_cannot_be_drawn_is_refused(run_file, name, speed, scenario, words):
     with pytest.raises(InputError, match=words):
         animate.command(run_file, run_file.with_name(name), speed, scenario)
+
+
+def test_two_throws_stand_side_by_side_and_part_only_after_the_landing(tmp_path):
+    from PIL import Image, ImageSequence
+
+    run, (one, other, output) = thrown(), (tmp_path / name for name in ("a", "b", "c.gif"))
+    write_run(one, run)
+    write_run(other, replace(run, position=run.position * (1.0, -5.0, 1.0)))
+    animate.command(one, output, 100.0, "throw", other)
+    with Image.open(output) as image:
+        frames = [np.asarray(frame.convert("L")) for frame in ImageSequence.Iterator(image)]
+    differing = [np.not_equal(*np.hsplit(frame, 2)).sum() for frame in frames]
+    assert differing[0] == 0
+    assert differing[-1] > 100

@@ -2,13 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from support.pages import closing_in
+from support.pages import closing_in, thrown
 
 from flatdisk.display.history import History, recent
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.vectors import IDENTITY, Vector
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.settings import true_body
+from flatdisk.simulation.landings import landings
 
 
 def filled(*samples):
@@ -39,3 +40,8 @@ def test_a_sample_that_is_not_finite_is_passed_over():
 @pytest.mark.parametrize(("time", "last"), [(-1.0, 0.0), (3.0, 3.0), (3.004, 3.0), (99.0, 10.0)])
 def test_a_recording_is_shown_up_to_a_time(time, last):
     assert recent(closing_in(2001), time).time[-1] == pytest.approx(last)
+
+
+def test_thinning_a_recording_leaves_its_landing_as_it_was():
+    run = thrown(3331)
+    assert landings(recent(run, 10.0)) == landings(run)

@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.pages import Page, closing_in
+from support.pages import Page, closing_in, thrown, turned
 
 from flatdisk.display import page
 from flatdisk.display.history import rows_of
 from flatdisk.display.report import write_run_report
-from flatdisk.display.run_plots import objectives, plot_rates
+from flatdisk.display.run_plots import objectives, plot_rates, plot_sphere
 from flatdisk.display.style import plotting
 from flatdisk.errors import RunError
 from flatdisk.scenario.loading import load_scenario
@@ -87,3 +87,28 @@ def test_a_full_disk_leaves_the_earlier_page(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_throw_is_judged_where_it_lands(tmp_path):
+    shown = report(tmp_path, turned(thrown(), 10.0)[0])
+    assert shown.after("Wobble at landing") == ["5.00°"]
+    assert shown.after("Lean at landing") == ["0.00°"]
+    assert shown.after("Off the line") == ["0.70 m"]
+    assert shown.after("Status at landing") == ["closing"]
+    assert any("10.00° from that body axis" in text for text in shown.texts)
+
+
+def test_the_sphere_is_drawn_in_the_principal_frame():
+    def drawn(run):
+        with plotting(4, 3) as figure:
+            plot_sphere(axes := figure.subplots(), run)
+        return axes.lines[-4].get_xydata()
+
+    assert drawn(turned(closing_in(), 30.0)[0]) == pytest.approx(drawn(closing_in()))
+
+
+def test_a_legend_lies_within_its_figure():
+    with plotting(11.2, 2.1) as figure:
+        plot_rates(axes := figure.subplots(), closing_in())
+        figure.draw_without_rendering()
+    assert all(figure.bbox.contains(*at) for at in axes.get_legend().get_window_extent().corners())

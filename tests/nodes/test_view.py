@@ -63,10 +63,34 @@ class TestPage:
         shows(page, "#angle", "from -z")
         assert reported(stack, "controller", axis="-z")["law"] == "transfer"
 
-    def test_a_refused_law_shows_the_reason(self, page):
+    def test_only_the_chosen_target_is_marked(self, page):
+        def colour(axis):
+            button = page.get_by_role("button", name=axis, exact=True)
+            return button.evaluate("button => getComputedStyle(button).backgroundColor")
+
+        assert colour("+x") == colour("+z") != colour("-z")
+
+    def test_the_pilot_says_how_long_it_will_take(self, page):
+        shows(page, "#pilot", re.compile("(leaving|closing): .* s to go"))
+
+    def test_a_phone_shows_the_scene_above_the_panel(self, page):
+        size = page.viewport_size
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.wait_for_function("""() => {
+            const scene = document.querySelector("[style*=touch-action] canvas");
+            const [above, below] = [scene, document.querySelector("#mode")].map(
+                element => element?.getBoundingClientRect());
+            return above?.width == 390 && above.height > 300 && above.bottom < below?.top;
+        }""")
+        page.set_viewport_size(size)
+
+    def test_a_refused_law_shows_the_reason_and_leaves_the_list(self, page):
+        from playwright.sync_api import expect
+
         page.get_by_role("combobox", name="Law").dispatch_event("click")
         page.get_by_role("option", name="detumble").dispatch_event("click")
         shows(page, "#refusal", "needs a torque actuator")
+        expect(page.get_by_role("combobox", name="Law")).to_have_value("transfer")
 
     def test_stop_holds_until_resume(self, stack, page):
         press(page, "Stop")

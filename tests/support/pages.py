@@ -2,11 +2,12 @@
 
 import base64
 import re
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
 
-from flatdisk.recording.runs import Run
+from flatdisk.recording.runs import AIR, GROUND, HAND, Run
 
 
 class Page(HTMLParser):
@@ -46,3 +47,22 @@ def closing_in(rows=101, mode="alignment"):
         mode=np.full(rows, mode),
         axis=np.full(rows, "+x"),
     )
+
+
+def thrown(rows=101):
+    """The same, let go at 1 s and down after 3 s with 5° left. It ends 0.7 m off the line."""
+    run = closing_in(rows)
+    time = run.time
+    contact = np.select([time < 1.0, time < 3.0 + 1e-9], [HAND, AIR], GROUND)
+    height = 1.0 + np.maximum((time - 1.0) * (3.0 - time), 0.0)
+    position = np.column_stack([time, 0.1 * np.maximum(time - 3.0, 0.0), height])
+    return replace(run, position=position, contact=contact, status=np.full(rows, "closing"))
+
+
+def turned(run, degrees):
+    """The same motion, told in body axes that are turned about z. Also gives that rotation."""
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turn = np.array([[cosine, -sine, 0.0], [sine, cosine, 0.0], [0.0, 0.0, 1.0]])
+    tensor = np.einsum("ij,nj,kj->nik", turn, run.inertia, turn)
+    inertia, products = tensor.diagonal(axis1=1, axis2=2), tensor[:, [0, 0, 1], [1, 2, 2]]
+    return replace(run, rate=run.rate @ turn.T, inertia=inertia, products=products), turn

@@ -11,7 +11,7 @@ import numpy as np
 from flatdisk.display import style
 from flatdisk.display.page import write_whole
 from flatdisk.scenario.schema import Scenario
-from flatdisk.simulation.design.answer import MASSES, SHARE, SPEEDS, Chart, Figures
+from flatdisk.simulation.design.answer import SHARE, Chart, Figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,10 +33,15 @@ def write_design_chart(path: Path, chart: Chart, scenario: Scenario) -> None:
         ):
             _draw(axes, values, values / np.nanmax(values, initial=1e-9), "Oranges", 0.0)
             axes.set(title=title)
+        x = chart.speeds.index(scenario.servo.max_speed) + np.r_[-1, 1, 1, -1] / 2
+        y = chart.slider_masses.index(scenario.body.slider_mass) + np.r_[-1, -1, 1, 1] / 2
         for axes in panels:
-            axes.set_xticks(range(len(SPEEDS)), [f"{speed:.3g}" for speed in chart.speeds])
+            axes.fill(x, y, fill=False, linewidth=1.6)
+            axes.set_xticks(range(len(chart.speeds)), [f"{speed:.3g}" for speed in chart.speeds])
             axes.set_xlabel("slider speed, m/s")
-        wobble.set_yticks(range(len(MASSES)), [f"{1e3 * m:.4g}" for m in chart.slider_masses])
+        wobble.set_yticks(
+            range(len(chart.slider_masses)), [f"{1e3 * m:.4g}" for m in chart.slider_masses]
+        )
         wobble.set_ylabel("mass of a slider, g")
         note = f"{scenario.throw.airtime:g} s in the air. {SHARE:.0%} of the throws stay within "
         figure.supxlabel(note + "each figure. The frame marks the scenario's own wheel.", size=9)
@@ -54,6 +59,4 @@ def _draw(axes: "Axes", values: Any, shades: Any, colours: str, least: float) ->
     for (row, column), value in np.ndenumerate(values):
         text = "-" if math.isnan(value) else f"{value:.0f}" if value >= 10 else f"{value:.2g}"
         axes.text(column, row, text, ha="center", va="center")
-    x, y = SPEEDS.index(1.0), MASSES.index(1.0)
-    axes.fill(x + np.r_[-1, 1, 1, -1] / 2, y + np.r_[-1, -1, 1, 1] / 2, fill=False, linewidth=1.6)
     axes.grid(False)

@@ -20,7 +20,7 @@ from flatdisk.simulation.campaign.summary import ON_LINE
 from flatdisk.simulation.landings import landings
 
 _INCHES = (4.5, 4.3)
-_WIDE, _CLOSE = project(np.eye(3), (1.0, 0.36, 0.3)), project(np.eye(3), (1.0, 0.75, 0.22))
+_WIDE, _CLOSE = project(np.eye(3), (1.0, 0.45, 0.3)), project(np.eye(3), (1.0, 0.75, 0.22))
 """Turn rows of the world frame into right, up and towards the viewer."""
 _DISTANCE = 1.0  # of the camera from the middle of the scene, in lengths of the scene
 _SLOWER = 3.0  # the flight from the hand, than the rest
@@ -65,10 +65,11 @@ class ThrowStage(Stage):
 
     def draw(self, past: Run) -> Iterator[Any]:
         throw, (faces, colours) = latest_throw(past), self.body(past)
+        colours = colours**0.7
         hub, flat = past.position[-1], (1.0, 1.0, 0.0)
         yield self._line(throw.position * flat, style.GRID, 1.0)
         yield self._line(throw.position, style.PATH, 1.0)
-        yield self._wide.add_collection(shaded(self._seen(faces + hub), colours**0.5))
+        yield self._wide.add_collection(shaded(self._seen(faces + hub), colours**0.4))
         yield from self._draw_close_up(throw, faces, colours)
         yield from self._draw_figures(past)
 
@@ -131,11 +132,12 @@ class ThrowStage(Stage):
         start = latest_throw(past).time[0]
         if landing := next((x for x in self._thrown if start <= x.time < now), None):
             wobble, name = landing.wobble_deg or 0.0, "wobble at landing"
-        figures = [(name, "-" if math.isnan(wobble) else f"{wobble:.1f}°", wobble <= _STEADY_DEG)]
+        shown = "-" if math.isnan(wobble) else f"{wobble:.{1 if wobble >= 1.0 else 2}f}°"
+        figures = [(name, shown, wobble <= _STEADY_DEG)]
         if landing:
             way = abs(past.position[-1, 1])
             figures.append(("off the line", f"{way:.1f} m", way <= ON_LINE))
-        for x, (name, value, good) in zip((0.52, 0.78), figures, strict=False):
+        for x, (name, value, good) in zip((0.51, 0.79), figures, strict=False):
             look: Any = {"color": _GOOD if good else _BAD, "size": 17, "weight": "bold"}
             yield self.figure.text(x, 0.925, value, **look)
             yield self.figure.text(x, 0.885, name, color=FAINT_TEXT, size=8.5)

@@ -20,7 +20,7 @@ class Controls:
         self._wishes: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         gui, slow = window.gui, [name for name, speed in SPEEDS.items() if speed <= 1.0]
         with window.controls:
-            self._law: Any = gui.add_dropdown("Law", laws, initial_value=law)
+            self._law: Any = gui.add_dropdown("Law", sorted({*laws, law}), initial_value=law)
             self._mark = gui.add_html("")
             target = gui.add_button_group("Target", list(AXES))
             safety = gui.add_button_group("Controller", ["Stop", "Resume"])

@@ -1,0 +1,41 @@
+"""A throw in real time, with its page open in Chromium."""
+
+import re
+
+import pytest
+from support.browser import browser_page, press, shows
+from support.stack import Probe, flatdisk
+
+from flatdisk.nodes.messages import vector_of
+
+pytest.importorskip("viser", reason="viser is absent: install the extra 'view'")
+
+
+def test_a_watched_throw_waits_to_be_thrown_again(tmp_path):
+    from visualization_msgs.msg import MarkerArray
+
+    short = "plant.engine=builtin", "throw.airtime=0.6", "control.period=0.02", "plant.substeps=3"
+    command = "run", "throw", "--law=hold", "--namespace=thrown", *(f"--set={s}" for s in short)
+    with (
+        browser_page() as page,
+        flatdisk(tmp_path, *command) as run,
+        Probe("/thrown", run) as probe,
+    ):
+        probe.set_parameters("plant", {"speed": 0.01})  # until the page is open
+        page.goto(probe.wait(lambda: re.search(r"live view: (\S+)", run.stderr), "the address")[1])
+        shows(page, "#angle", "in the hand")
+        page.get_by_role("combobox", name="Speed").dispatch_event("click")
+        page.get_by_role("option", name="0.5×").dispatch_event("click")
+        shows(page, "#news", "The throw has ended")
+        shows(page, "#landing", re.compile(r"landed: [12]\d\.\d° wobble"))
+
+        arrays = probe.collect(MarkerArray, "markers")
+        markers = {marker.ns: marker for marker in probe.wait(lambda: arrays, "markers")[0].markers}
+        hub = vector_of(markers["momentum"].points[0])
+        assert hub.x == pytest.approx(3.0 * (0.15 + 0.6), abs=0.15)  # half the swing, and the arc
+        assert vector_of(markers["path"].points[-1]) == pytest.approx(hub)
+
+        press(page, "Throw again")
+        shows(page, "#angle", "in the hand")
+        run.interrupt()
+        shows(page, "#news", "The run has ended")
