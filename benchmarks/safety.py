@@ -1,49 +1,39 @@
 """How long the sliders take to stop, in simulated time, for each fault at many moments of a flight.
 
-The drivers run on their emulators in one process, as in tests/hardware/test_faults.py. The figures
-are in docs/safety.md.
+The law `transfer` flies each shipped wheel through the real drivers and their emulators, in one
+process and without landing. The figures are in docs/safety.md.
 """
 
 import argparse
-import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
+from _wheels import thrown, wired_wheel
+from support.wired import CAUSES, WHEELS
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-
-from _baselines import verdict
-from support.wired import CAUSES, WiredWheel
-
-MOMENTS = 10  # in each flight
+MOMENTS = 5  # in each flight
 
 
-def fly(fault, draw):
-    """The stopping times in ms and the overtravel in mm, from a random start at 5 to 15 rad/s."""
-    direction = draw.normal(size=3)
-    rate = draw.uniform(5, 15) * direction / np.linalg.norm(direction)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        WiredWheel(Path(folder), {"start.rate": rate.tolist()}) as wired,
-    ):
+def fly(servos, fault, draw):
+    """The stopping times in ms, and how often a stop was hit under power."""
+    with wired_wheel(servos, thrown(servos, draw)) as wired:
         times = [1e3 * wired.time_to_stop(fault, delay) for delay in draw.uniform(0, 0.1, MOMENTS)]
-    return times, 1e3 * wired.wheel.overtravel
+    return times, wired.wheel.hits
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--flights", type=int, default=10, help="for each fault")
-    flights, draw = parser.parse_args().flights, np.random.default_rng(0)
-    print(f"{'fault':<16}{'median':>9}{'worst':>9}  goals beyond the stroke")
-    for fault in [*CAUSES, "controller", "actuator"]:
-        times, overtravels = zip(*(fly(fault, draw) for _ in range(flights)), strict=True)
-        name, worst = fault if fault in CAUSES else f"dead {fault}", np.max(times)
-        print(
-            f"{name:<16}{np.median(times):6.0f} ms{worst:6.0f} ms{max(overtravels):7.3f} mm",
-            verdict(worst, 100, at_least=False),
-            flush=True,
-        )
+    parser.add_argument("--flights", type=int, default=10, help="for each fault and kind of servo")
+    parser.add_argument("--servos", choices=WHEELS, nargs="+", default=list(WHEELS))
+    asked, draw = parser.parse_args(), np.random.default_rng(0)
+    for servos in asked.servos:
+        print(f"{servos:<16}{'median':>9}{'worst':>9}  over 100 ms  stops hit")
+        for fault in [*CAUSES, "controller", "actuator"]:
+            times, hits = zip(
+                *(fly(servos, fault, draw) for _ in range(asked.flights)), strict=True
+            )
+            name, late = fault if fault in CAUSES else f"dead {fault}", np.greater(times, 100)
+            figures = f"{np.median(times):6.0f} ms{np.max(times):6.0f} ms{late.mean():13.0%}"
+            print(f"{name:<16}{figures}{sum(hits):11}", flush=True)
 
 
 if __name__ == "__main__":

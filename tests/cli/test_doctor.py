@@ -2,16 +2,17 @@ import os
 import sys
 
 import pytest
-from support.wired import bench_for, emulated_scenario
+from support.wired import emulated_scenario
 from typer.testing import CliRunner
 
 from flatdisk.cli.main import application
 from flatdisk.errors import InputError, RunError
-from flatdisk.hardware import dynamixel as dx
+from flatdisk.hardware.bench import Bench
 from flatdisk.hardware.calibration import calibrate
-from flatdisk.hardware.devices import servo_settings
+from flatdisk.hardware.devices import servo_device, servo_settings
+from flatdisk.hardware.dynamixel import protocol as dx
 from flatdisk.hardware.line import Line
-from flatdisk.hardware.witmotion import Register
+from flatdisk.hardware.witmotion.protocol import Register
 from flatdisk.mechanics.vectors import Vector
 from flatdisk.scenario.loading import changed, load_scenario
 from flatdisk.stack.doctor import check_devices, check_installation
@@ -37,7 +38,7 @@ def scenario(tmp_path):
 
 @pytest.fixture
 def bench(scenario):
-    bench = bench_for(scenario)
+    bench = Bench(scenario)
     bench.imu.registers |= {Register.RATE: 0x0B, Register.BAUD: 6}
     with bench.lying_still(UP):
         yield bench
@@ -104,7 +105,7 @@ def test_servos_with_other_ids_at_another_baud_rate_are_found(scenario, bench):
 
 
 def test_a_wrong_sign_and_a_hardware_error_are_named_and_nothing_is_written(scenario, bench):
-    bench.servos[0].shut_down(0x04)
+    bench.servos[0].overload(0x04)
     text = failures(scenario, NO_IMU | {"hardware.servos.signs": [1, 1]})
     assert "servo 1 (the pair on y): overheating" in text
     assert "outside the stroke, but inside with the sign -1" in text
@@ -134,7 +135,7 @@ def test_calibration_finds_crossed_ids_signs_and_zeros(scenario, bench, monkeypa
 
 def test_calibration_refuses_a_travel_that_is_not_the_stroke(scenario, bench):
     with pytest.raises(RunError, match=r"moved 70.0 mm.*pinion_radius"):
-        calibrate(servo_settings(scenario), hand(bench, 0.04, 0.11))
+        calibrate(servo_device(scenario), servo_settings(scenario), hand(bench, 0.04, 0.11))
 
 
 @pytest.mark.parametrize(

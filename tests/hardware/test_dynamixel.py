@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flatdisk.hardware.dynamixel import GOAL_POSITION, Packet, PacketFinder, encode
+from flatdisk.hardware.dynamixel.protocol import GOAL_POSITION, Packet, PacketFinder, encode
 
 FROM_THE_MANUAL = [
     (Packet(1, 0x01), "FF FF FD 00 01 03 00 01 19 4E"),

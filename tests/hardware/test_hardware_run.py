@@ -7,8 +7,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support.command import finished
 from support.stack import Probe, flatdisk, single_node
-from support.wired import COUNT, bench_for, degrees_from_x, emulated_scenario
+from support.wired import COUNT, degrees_from_x, emulated_scenario
 
+from flatdisk.hardware.bench import Bench
 from flatdisk.mechanics.vectors import Vector
 from flatdisk.recording.run_reader import read_run
 
@@ -24,7 +25,7 @@ def sets(changes):
 def on_the_table(tmp_path):
     """Emulated devices in real time, and the parameters that lead to them."""
     scenario = emulated_scenario(tmp_path)
-    servos, bench = scenario.hardware.servos, bench_for(scenario)
+    servos, bench = scenario.hardware.servos, Bench(scenario)
     parameters = {
         f"hardware.servos.{name}": list(getattr(servos, name)) for name in ("zeros", "signs")
     }
@@ -42,7 +43,7 @@ def test_a_whole_transfer_flies_through_the_real_drivers_even_if_the_gyro_clips(
     assert angle[0] > 60
     assert angle[run.time >= 15].max() < 2
     assert np.linalg.norm(run.momentum, axis=1) == pytest.approx(np.linalg.norm(run.momentum[0]))
-    assert np.ptp(run.sliders[run.time < 1], axis=0).max() < COUNT
+    assert np.ptp(run.sliders[run.time < 1], axis=0).max() < 0.002  # they only sag
     assert (run.mode[0], run.mode[-1]) == ("hold", "transfer")
     sensed = Rotation.from_euler("xyz", [0.5, 0.2, -0.3]).inv().apply(run.rate)
     clipped = np.abs(sensed[1:]).max(axis=1) > 8.0

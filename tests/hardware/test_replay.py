@@ -14,5 +14,5 @@ def test_a_log_keeps_its_pace_and_goes_on_where_its_time_jumps_back():
         [],
         [85],
     ]
-    assert played[-1][0].sample[:2] == ((9, 10, 11), (-9, -10, -11))
+    assert played[-1][0][1:] == ((9, 10, 11), (-9, -10, -11))
     assert replay.finished

@@ -1,9 +1,11 @@
 """The emulator, as ROBOTIS's own SDK sees it. The numbers are the e-manual's."""
 
 import pytest
-from support.wired import bench_for, emulated_scenario
+from support.wired import emulated_scenario
 
-from flatdisk.hardware.dynamixel import GOAL_POSITION
+from flatdisk.hardware.bench import Bench
+from flatdisk.hardware.dynamixel.protocol import GOAL_POSITION, WATCHDOG
+from flatdisk.hardware.firmware import Winding
 
 sdk = pytest.importorskip("dynamixel_sdk")
 
@@ -26,7 +28,7 @@ class Port(sdk.PortHandler):
 
 @pytest.fixture
 def port(tmp_path):
-    port = Port(str(tmp_path / "servos"), bench_for(emulated_scenario(tmp_path)))
+    port = Port(str(tmp_path / "servos"), Bench(emulated_scenario(tmp_path)))
     port.setBaudRate(1_000_000)
     yield port
     port.closePort()
@@ -74,9 +76,8 @@ def test_the_watchdog_trips_locks_the_goal_and_is_cleared_by_zero(port, client):
     client.write1ByteTxRx(port, 1, 64, 1)
     client.write1ByteTxRx(port, 1, 98, 5)
     servo.sense(100_000_000, 0.08, 0.0)
-    assert servo.goal is not None
+    assert servo[WATCHDOG] == 5
     servo.sense(101_000_000, 0.08, 0.0)
-    assert servo.goal is None
     assert client.read1ByteTxRx(port, 1, 98)[0] == 255
     assert client.write4ByteTxRx(port, 1, 116, 100)[1] == 4
     client.write1ByteTxRx(port, 1, 98, 0)
@@ -84,11 +85,41 @@ def test_the_watchdog_trips_locks_the_goal_and_is_cleared_by_zero(port, client):
 
 
 def test_only_a_reboot_ends_a_shutdown(port, client):
-    port.bench.servos[0].shut_down(0x20)
+    port.bench.servos[0].overload()
     assert client.read1ByteTxRx(port, 1, 70) == (0x20, sdk.COMM_SUCCESS, 0x80)
     client.write1ByteTxRx(port, 1, 64, 1)
     assert client.read1ByteTxRx(port, 1, 64)[0] == 0
+    port.now_ns = 10**6
     client.reboot(port, 1)
+    assert client.ping(port, 1)[1] == sdk.COMM_RX_TIMEOUT
     port.now_ns = 10**9
     assert client.write1ByteTxRx(port, 1, 64, 1) == (sdk.COMM_SUCCESS, 0)
     assert client.read1ByteTxRx(port, 1, 64)[0] == 1
+
+
+def duties(port, client, writes, ticks):
+    """Of servo 1 with its shaft held, after these writes of (address, size, value)."""
+    servo = port.bench.servos[0]
+    for address, size, value in [(11, 1, 4), (64, 1, 1), *writes]:
+        client.writeTxRx(port, 1, address, size, list(value.to_bytes(size, "little", signed=True)))
+    return [servo.duty(0.08, 0.0, Winding(0.4, 1.2, 0.0)) for _ in range(ticks)]
+
+
+def test_full_drive_takes_the_manuals_18_ms(port, client):
+    goal = port.bench.servos[0][GOAL_POSITION] + 1000
+    assert duties(port, client, [(116, 4, goal)], 30).index(1.0) == 18
+
+
+def test_the_drive_is_the_gain_over_128_for_each_count(port, client):
+    goal = port.bench.servos[0][GOAL_POSITION] + 40
+    steady = duties(port, client, [(84, 2, 640), (116, 4, goal)], 30)[-1]
+    assert steady * 885 == pytest.approx(200, abs=5)
+
+
+def test_the_watchdog_stops_the_profile_at_once_and_holds_the_torque(port, client):
+    servo = port.bench.servos[0]
+    move = [(108, 4, 445), (112, 4, 417), (98, 1, 1), (116, 4, servo[GOAL_POSITION] + 1000)]
+    duties(port, client, move, 100)  # 60 ms up to 0.3 m/s, and 40 ms at that speed
+    servo.sense(10**8, 0.08, 0.0)
+    assert duties(port, client, [], 50)[-1] == 1.0
+    assert servo.goal == pytest.approx(0.08 + 0.009 + 0.012, abs=3e-4)

@@ -3,11 +3,13 @@
 import math
 
 import pytest
-from support.wired import bench_for, emulated_scenario
+from support.wired import emulated_scenario
 
 from flatdisk.errors import InputError
+from flatdisk.hardware.bench import Bench
 from flatdisk.recording.replayed_log import replayed_log
 from flatdisk.scenario.loading import changed, load_scenario
+from flatdisk.scenario.settings import told_body, true_body
 from flatdisk.stack.hardware import hardware_nodes
 from flatdisk.stack.spec import StackOptions
 
@@ -15,7 +17,7 @@ from flatdisk.stack.spec import StackOptions
 @pytest.fixture
 def plugged_in(tmp_path):
     scenario = emulated_scenario(tmp_path)
-    bench = bench_for(scenario)
+    bench = Bench(scenario)
     yield scenario
     bench.close()
 
@@ -38,6 +40,8 @@ def test_without_a_port_for_the_imu_its_driver_is_left_to_another(plugged_in, tm
         ({"control.period": 0.004}, "needs a control.period of"),
         ({"control.period": 0.01}, "watchdog"),
         ({"servo.max_acceleration": math.inf}, "finite servo.max_speed"),
+        ({"hardware.servos.device": "moteus", "hardware.servos.ids": [0, 1]}, "from 1 to 126"),
+        ({"hardware.servos.device": "odrive"}, "dynamixel.*moteus"),
         ({"lockstep": True}, "need --emulate"),
         ({"hardware.imu.replay": "no/such.csv"}, "no/such.csv"),
     ],
@@ -61,3 +65,12 @@ def test_a_log_that_does_not_give_its_unit_asks_for_the_parameter(tmp_path):
         replayed_log(scenario)
     told = changed(scenario, {"hardware.imu.replay_gyro_unit": "deg/s"})
     assert replayed_log(told).gyro[0, 2] == pytest.approx(5 * math.pi)
+
+
+@pytest.mark.parametrize("name", ["wheel_hardware", "throw_hardware"])
+def test_a_real_wheels_pilot_is_told_its_body_and_learns(name):
+    mine = {"body.frame_inertia": [0.02, 0.011, 0.012]}
+    scenario = load_scenario(name, mine)
+    assert told_body(scenario) == true_body(scenario)
+    assert not any(scenario.body.frame_products + scenario.body.centre)
+    assert scenario.estimator.learn_inertia

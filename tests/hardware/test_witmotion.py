@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from flatdisk.hardware import witmotion
-from flatdisk.hardware.witmotion import Decoder, FrameFinder, Register, encode_frame
+from flatdisk.hardware.witmotion import protocol as witmotion
+from flatdisk.hardware.witmotion.protocol import Decoder, FrameFinder, Register, encode_frame
 from flatdisk.mechanics.vectors import Vector
 
 
@@ -67,3 +67,11 @@ def test_a_rate_beyond_the_range_clips_and_does_not_wrap(sign):
 def test_writes_are_the_vendors_bytes():
     assert witmotion.register_write(Register.UNLOCK, witmotion.KEY).hex(" ") == "ff aa 69 88 b5"
     assert witmotion.register_write(Register.RATE, witmotion.RATE_CODES[200]).hex() == "ffaa030b00"
+    assert witmotion.register_write(Register.READ, 0x1F).hex() == "ffaa271f00"
+
+
+def test_the_answer_to_a_read_is_not_counted_as_a_lost_sample():
+    answer, decoder = bytes.fromhex("555f e803 0000 ffff 0100 9e"), Decoder()
+    samples = decoder.feed(sample_bytes(0) + sample_bytes(1) + answer + sample_bytes(2))
+    assert [sample.periods for sample in samples] == [1, 1, 1]
+    assert decoder.registers == (1000, 0, 65535, 1)

@@ -7,36 +7,37 @@ import pytest
 
 pytest.importorskip("serial", reason="pyserial is absent: install the extra 'hardware'")
 
-from flatdisk import pilot as parts
+from flatdisk.control.law import Command
 from flatdisk.hardware import devices
-from flatdisk.hardware.bench import Bench
-from flatdisk.hardware.imu_driver import ImuDriver
 from flatdisk.hardware.servo_driver import ServoDriver
+from flatdisk.pilot import Pilot
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.sections.hardware import FaultsSection
 from flatdisk.simulation.emulated_wheel import EmulatedWheel
 
 PERIOD, PERIOD_NS = 0.005, 5_000_000
+SET_UP_NS = 250_000_000
 COUNT = 0.03 * math.tau / 4096  # m
 CREEP = 0.02  # m/s: slower than this, a slider has stopped
 CAUSES = {  # the faults that stop the sliders, and the words that name each
     "imu_cable": "the IMU's port",
     "servo_cable": "the servos' port",
     "jam": "servo 1 (the pair on y) is jammed",
-    "overload": "servo 2 (the pair on z) has shut down: overload",
+    "overload": "servo 2 (the pair on z) has shut down: over",
     "held": "held",
     "rolling": "on the ground",
     "struck": "struck",
 }
+ENDLESS = {"throw.airtime": 0, "plant.engine": "builtin"}
+WHEELS = {"dynamixel": ("wheel_hardware", {}), "moteus": ("throw_hardware", ENDLESS)}
 
 
-def emulated_scenario(folder, changes=None):
-    return devices.on_emulators(load_scenario("wheel_hardware", changes), folder)
-
-
-def bench_for(scenario):
-    imu, servos = devices.imu_settings(scenario), devices.servo_settings(scenario)
-    return Bench(imu, servos, scenario.body.rest)
+def emulated_scenario(folder, changes=None, servos="dynamixel"):
+    """The shipped wheel with these servos, in a flight without end."""
+    if servos == "moteus":
+        pytest.importorskip("moteus", reason="moteus is absent: install the extra 'hardware'")
+    name, endless = WHEELS[servos]
+    return devices.on_emulators(load_scenario(name, endless | (changes or {})), folder)
 
 
 def stopping_time(sliders):
@@ -51,15 +52,17 @@ def degrees_from_x(inertia, rate):
 
 
 class WiredWheel:
-    """The whole loop, in the order in which the nodes run it."""
+    """A `Pilot` between the drivers. As in the actuator, the servos' driver has its inner loop."""
 
-    def __init__(self, folder, changes=None):
-        scenario = emulated_scenario(folder, {"control.law": "transfer", **(changes or {})})
-        self.wheel = EmulatedWheel(scenario)
-        self.imu = ImuDriver(devices.imu_settings(scenario))
-        self.servos = ServoDriver(devices.servo_settings(scenario), parts.inner_loop(scenario))
-        self.estimator, self.supervisor = parts.estimator(scenario), parts.supervisor(scenario)
-        self._now_ns, self._reading = 0, None
+    def __init__(self, folder, changes=None, servos="dynamixel"):
+        scenario = emulated_scenario(folder, {"control.law": "transfer", **(changes or {})}, servos)
+        self.scenario, self.wheel, self.pilot = scenario, EmulatedWheel(scenario), Pilot(scenario)
+        self.imu = devices.imu_device(scenario).driver(devices.imu_settings(scenario))
+        settings = devices.servo_settings(scenario)
+        self.device = devices.servo_device(scenario).driver(settings)
+        self.servos = ServoDriver(self.device, settings, self.pilot.inner_loop)
+        self._now_ns, self._reading, self.flying = 0, None, False
+        self._thrown = self.truth.momentum
         self.dead = None
         """The node whose work is left undone, if any: controller or actuator."""
         self.said = set()
@@ -73,58 +76,87 @@ class WiredWheel:
         self.servos.close()
         self.wheel.bench.close()
 
+    @property
+    def truth(self):
+        return self.wheel.world.truth
+
     def inject(self, *faults):
         self.wheel.schedule = FaultsSection(**dict.fromkeys(faults, (0, 1e9)))
 
     def fly(self, seconds):
         """The true slider positions, from now to then."""
-        rows = [self.wheel.truth.sliders.position]
+        rows = [self.truth.sliders.position]
         for _ in range(round(seconds / PERIOD)):
-            self._step()
-            rows.append(self.wheel.truth.sliders.position)
+            self.step()
+            rows.append(self.truth.sliders.position)
         return np.array(rows)
 
+    def throw_again(self):
+        self.wheel.world.kick(np.subtract(self._thrown, self.truth.momentum))
+
     def get_moving(self):
-        """Aim far from the present spin, and fly until a slider runs at speed."""
-        self.supervisor.swap(self.supervisor.law, "-x" if self.wheel.truth.rate.x > 0 else "+x")
-        for _ in range(100):
-            if np.abs(np.diff(self.fly(0.05), axis=0)[-1]).max() > 0.2 * PERIOD:
+        """Fly until a slider runs at speed: aim far from the spin, or throw the wheel again."""
+        if not self.scenario.control.either_sign:
+            self.pilot.switch(axis="-x" if self.truth.rate.x > 0 else "+x")
+        fast = 0.65 * self.scenario.servo.max_speed * PERIOD
+        for step in range(400):
+            if self.scenario.control.either_sign and step % 40 == 0:
+                self.throw_again()
+            if step == 100 and not self.device.driving:  # a moteus may wait for the spin to end
+                self.inject("held")
+                self.fly(0.2)
+                self.inject()
+            if np.abs(np.diff(self.fly(0.025), axis=0)[-1]).max() > fast and self.is_steered:
                 return
         raise AssertionError(f"the sliders do not move: {self.said}")
 
     def time_to_stop(self, fault, delay):
-        """Seconds until the sliders stand, for a fault or a death `delay` s into a fast move."""
+        """Seconds until the driven sliders stand, for a fault `delay` s into a fast move."""
         self.get_moving()
         self.fly(delay)
         self.said.clear()
+        onset = np.empty((0, 2))
         if fault in CAUSES:
             self.inject(fault)
             while not self.wheel.faults:  # a jam waits until its pair runs at speed
                 onset = self.fly(PERIOD)[:1]
         else:
-            self.dead, onset = fault, np.empty((0, 2))
-        seconds = stopping_time(np.vstack([onset, self.fly(0.3)]))
+            self.dead = fault
+        rows = np.vstack([onset, self.fly(0.3)])
         assert fault not in CAUSES or any(CAUSES[fault] in text for text in self.said), self.said
         assert fault in ("jam", "overload") or not self.servos.latched, self.servos.latched
         self.dead = None
         self.inject()
         self.servos.reset()
-        return seconds
+        self.step()
+        return stopping_time(rows[:, :1] if fault == "overload" else rows)
 
-    def _step(self):
+    def step(self, command=None):
+        """One period, in the order of the nodes. A `command` stands in for the IMU and the law."""
         self._now_ns += PERIOD_NS
-        self.wheel.fly()
+        self.flying = self.flying or self.device.driving or self._now_ns > SET_UP_NS
+        if self.flying:  # as in the emulator's node, nobody throws it before the torque is on
+            self.wheel.fly()
         self.wheel.sense(self._now_ns)
         if self.dead != "actuator":
             self._reading = self.servos.poll(self._now_ns) or self._reading
         self.wheel.bench.bus.serve(self._now_ns)
-        for stamp_ns, (gyro, force, _) in self.imu.poll(self._now_ns):
-            fresh = self._reading and stamp_ns - self._reading.stamp_ns <= 50_000_000
-            sliders = self._reading.position if fresh else None
-            _, rate, force, note = self.estimator.update(stamp_ns, gyro, force, sliders)
-            command = self.supervisor.update(stamp_ns, rate, force, sliders)
+        orders = [(self._now_ns, Command(*command))] if command else self._steer()
+        for stamp_ns, order in orders:
             if not self.dead:
-                self.servos.follow(stamp_ns, command)
-            self.said |= {note, self.supervisor.holding} - {None}
+                self.servos.follow(stamp_ns, order)
         drivers = self.imu, self.servos
         self.said |= {text for d in drivers for text in (d.fault, d.warning) if text}
+
+    @property
+    def is_steered(self):
+        supervisor = self.pilot.supervisor
+        return self.flying and supervisor.sensed and not (self.servos.fault or supervisor.holding)
+
+    def _steer(self):
+        for stamp_ns, gyro, force in self.imu.poll(self._now_ns):
+            fresh = self._reading and stamp_ns - self._reading.stamp_ns <= 50_000_000
+            sliders = self._reading.position if fresh else None
+            estimate = self.pilot.estimator.update(stamp_ns, gyro, force, sliders)
+            yield stamp_ns, self.pilot.supervisor.update(stamp_ns, estimate, sliders)
+            self.said |= {estimate.note, self.pilot.supervisor.holding} - {None}

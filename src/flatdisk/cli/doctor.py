@@ -61,10 +61,10 @@ def _show(findings: Iterable["Finding"]) -> int:
 
 def _calibrated(scenario: "Scenario", parameters: dict[str, Any]) -> str:
     from flatdisk.hardware.calibration import calibrate
-    from flatdisk.hardware.devices import servo_settings
+    from flatdisk.hardware.devices import servo_device, servo_settings
     from flatdisk.scenario.parameter_file import format_parameters
 
-    racks = calibrate(servo_settings(scenario), _ask)
+    racks = calibrate(servo_device(scenario), servo_settings(scenario), _ask)
     for name in ("id", "zero", "sign"):
         parameters[f"hardware.servos.{name}s"] = [getattr(rack, name) for rack in racks]
     return format_parameters(parameters)

@@ -1,1 +1,1 @@
-"""Device protocols and their emulators."""
+"""The `Imu` and `Servos` protocols, and a folder for each device that meets one."""

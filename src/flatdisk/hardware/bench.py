@@ -1,27 +1,33 @@
-"""Both emulators, on ports of their own."""
+"""A scenario's emulators, on ports of their own."""
 
+import random
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from flatdisk.hardware.imu_driver import ImuSettings
-from flatdisk.hardware.imu_emulator import ImuEmulator
-from flatdisk.hardware.servo_driver import ServoSettings
-from flatdisk.hardware.servo_emulator import EmulatedServo, ServoEmulator
+from flatdisk.hardware import devices
 from flatdisk.hardware.terminal import Terminal
-from flatdisk.mechanics.vectors import ZERO, Vector
+from flatdisk.mechanics.vectors import Vector, vector
+from flatdisk.scenario.schema import Scenario
+
+_GYRO_NOISE = 0.003  # rad/s
 
 
 class Bench:
-    """The devices that the settings describe, with the sliders at `rest` m from the centre."""
+    """The sliders are at rest. The scenario is one that `devices.on_emulators` gave."""
 
-    def __init__(self, imu: ImuSettings, servos: ServoSettings, rest: float, seed: int = 0) -> None:
-        self._period_ns = round(servos.period * 1e9)
-        self.imu = ImuEmulator(Terminal(Path(imu.port), seed))
-        self.servos = [EmulatedServo(rack, rest) for rack in servos.racks]
-        self.bus = ServoEmulator(Terminal(Path(servos.port), seed), self.servos, servos.baud)
+    def __init__(self, scenario: Scenario) -> None:
+        self._period_ns, self._random = scenario.period_ns, random.Random(scenario.seed)
+        imu, servos = (
+            Terminal(Path(section.port), scenario.seed)
+            for section in (scenario.hardware.imu, scenario.hardware.servos)
+        )
+        self.imu = devices.imu_device(scenario).emulator(imu)
+        settings = devices.servo_settings(scenario)
+        self.bus = devices.servo_device(scenario).emulator(servos, settings, scenario.body.rest)
+        self.servos = list(self.bus.servos)
 
     def close(self) -> None:
         self.imu.terminal.unplug()
@@ -37,7 +43,8 @@ class Bench:
             while not done.wait(0.0005):
                 self.bus.serve(time.monotonic_ns())
                 while due_ns <= time.monotonic_ns():
-                    self.imu.step(due_ns, ZERO, specific_force)
+                    noise = vector(self._random.gauss(0.0, _GYRO_NOISE) for _ in "xyz")
+                    self.imu.step(due_ns, noise, specific_force)
                     due_ns += self._period_ns
 
         thread = threading.Thread(target=serve, daemon=True)

@@ -1,28 +1,33 @@
-"""From a scenario to the settings of the drivers, refusing what the devices cannot do."""
+"""From a scenario to its devices: one word names the folder of each."""
 
 import math
+from importlib import import_module
 from pathlib import Path
 
-from flatdisk.errors import InputError
-from flatdisk.hardware import witmotion
-from flatdisk.hardware.imu_driver import ImuSettings
+from flatdisk.errors import InputError, require
+from flatdisk.hardware.imu import ImuDevice, ImuSettings
 from flatdisk.hardware.rack import OVERTRAVEL, Rack
-from flatdisk.hardware.servo_driver import BITS_A_POLL, ServoSettings
+from flatdisk.hardware.servos import ServoDevice, ServoSettings
 from flatdisk.scenario.loading import changed
 from flatdisk.scenario.schema import Scenario
 from flatdisk.scenario.sections.hardware import UNCALIBRATED
 
-_BITS_A_SAMPLE = 2 * witmotion.FRAME_SIZE * 10
-_MOST_LOAD = 0.8  # of a serial line's time
+
+def imu_device(scenario: Scenario) -> ImuDevice:
+    device: ImuDevice = import_module(f"{__package__}.{scenario.hardware.imu.device}").DEVICE
+    return device
+
+
+def servo_device(scenario: Scenario) -> ServoDevice:
+    device: ServoDevice = import_module(f"{__package__}.{scenario.hardware.servos.device}").DEVICE
+    return device
 
 
 def imu_settings(scenario: Scenario) -> ImuSettings:
-    imu, rate = scenario.hardware.imu, round(1.0 / scenario.period)
-    if rate not in witmotion.RATE_CODES or not math.isclose(rate * scenario.period, 1.0):
-        periods = ", ".join(f"{1 / rate:g}" for rate in witmotion.RATE_CODES)
-        raise InputError(f"a WitMotion IMU needs a control.period of {periods}")
-    _check_baud("hardware.imu.baud", imu.baud, _BITS_A_SAMPLE, scenario)
-    return ImuSettings(imu.port, imu.baud, rate)
+    imu = scenario.hardware.imu
+    settings = ImuSettings(imu.port, imu.baud, scenario.period)
+    imu_device(scenario).validate(settings)
+    return settings
 
 
 def servo_settings(scenario: Scenario) -> ServoSettings:
@@ -34,9 +39,10 @@ def servo_settings(scenario: Scenario) -> ServoSettings:
             f"hardware.servos.pinion_radius must be {least:.4f} m or more for this stroke: "
             "a servo forgets whole turns when it is switched off"
         )
+    if 2 * servos.margin > stroke[1] - stroke[0]:
+        raise InputError("hardware.servos.margin must be less than half of body.stroke")
     if servos.watchdog < 3 * scenario.period:
         raise InputError("hardware.servos.watchdog must be at least three times control.period")
-    _check_baud("hardware.servos.baud", servos.baud, BITS_A_POLL, scenario)
     y, z = (
         Rack(int(number), int(zero), int(sign), servos.pinion_radius, *stroke)
         for number, zero, sign in zip(servos.ids, servos.zeros, servos.signs, strict=True)
@@ -44,8 +50,9 @@ def servo_settings(scenario: Scenario) -> ServoSettings:
     limits = scenario.servo.max_speed, scenario.servo.max_acceleration
     if math.inf in limits:
         raise InputError("real servos need a finite servo.max_speed and servo.max_acceleration")
-    times = servos.watchdog, servos.jam_time, scenario.period
-    return ServoSettings(servos.port, servos.baud, (y, z), *limits, *times)
+    settings = ServoSettings(servos, (y, z), *limits, scenario.body.slider_mass, scenario.period)
+    servo_device(scenario).validate(settings)
+    return settings
 
 
 def calibrated_servo_settings(scenario: Scenario) -> ServoSettings:
@@ -54,21 +61,37 @@ def calibrated_servo_settings(scenario: Scenario) -> ServoSettings:
     return servo_settings(scenario)
 
 
+def validate(scenario: Scenario) -> None:
+    """Raise for whatever would keep the devices that have a port from starting."""
+    imu, servos = scenario.hardware.imu, scenario.hardware.servos
+    if imu.port and not imu.replay:
+        _check_port(imu_settings(scenario).port, "--emulate runs without it")
+    if servos.port:
+        _check_port(servos.port, "--set hardware.servos.port= leaves them to another driver")
+        calibrated_servo_settings(scenario)
+
+
 def on_emulators(scenario: Scenario, folder: Path) -> Scenario:
     """The scenario with its ports in a folder, for the emulators to make, and calibrated."""
-    servos = scenario.hardware.servos
+    require("serial", "hardware")
     if scenario.hardware.imu.replay:
         raise InputError("give either hardware.imu.replay or --emulate")
     changes: dict[str, object] = {
         "hardware.imu.port": str(folder / "imu"),
         "hardware.servos.port": str(folder / "servos"),
     }
-    if servos.signs == UNCALIBRATED:  # one stroke crosses 4096 counts, and the other 0
+    if scenario.hardware.servos.signs == UNCALIBRATED:  # strokes across 4096 counts, and across 0
         changes |= {"hardware.servos.zeros": [3500, 1500], "hardware.servos.signs": [1, -1]}
-    return changed(scenario, changes)
+    scenario = changed(scenario, changes)
+    imu_settings(scenario)
+    servo_settings(scenario)
+    return scenario
 
 
-def _check_baud(name: str, baud: int, bits: int, scenario: Scenario) -> None:
-    needed = bits / scenario.period / _MOST_LOAD
-    if baud < needed:
-        raise InputError(f"{name} = {baud} is too slow: this control.period needs {needed:.0f}")
+def _check_port(port: str, otherwise: str) -> None:
+    require("serial", "hardware")
+    if not Path(port).exists():
+        raise InputError(
+            f"there is no device at {port}: flatdisk doctor SCENARIO says how to connect it, "
+            f"and {otherwise}"
+        )

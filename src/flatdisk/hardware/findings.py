@@ -1,11 +1,19 @@
-"""What `flatdisk doctor` finds, and its check of a serial port."""
+"""What `flatdisk doctor` finds, and the checks that all devices share."""
 
 import grp
 import os
+import statistics
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from flatdisk.hardware.line import Line
+from flatdisk.hardware.rack import Rack
+
+CALIBRATE = "run flatdisk doctor SCENARIO --calibrate"
+
+_ROUND_TRIPS = 25
 
 
 class Finding(NamedTuple):
@@ -33,3 +41,31 @@ def check_port(line: Line, subject: str, parameter: str) -> Finding:
     else:
         fix = f"stop the stack or whatever else has it open, and check {parameter}"
     return Finding("FAIL", subject, str(line.fault), fix)
+
+
+def check_round_trip(read: Callable[[], bool], period: float, fix: str) -> Finding:
+    """`read` waits for both servos' state, and says whether it came."""
+    times = []
+    for _ in range(_ROUND_TRIPS):
+        start = time.monotonic()
+        if not read():
+            fix = "reseat the connectors, and join the grounds"
+            return Finding("FAIL", "servo rate", "answers get lost", fix)
+        times.append(time.monotonic() - start)
+    usual = statistics.quantiles(times)[0]  # a slow line delays all, and a busy computer only some
+    text = f"a reading takes {usual * 1e3:.1f} ms, of a period of {period * 1e3:g} ms"
+    if usual < period:
+        return Finding("ok", "servo rate", text)
+    return Finding("FAIL", "servo rate", text, fix)
+
+
+def check_position(rack: Rack, name: str, counts: float) -> Finding:
+    if not rack.sign:
+        return Finding("FAIL", "servo signs", f"{name} is not calibrated", CALIBRATE)
+    position = rack.position(counts)
+    text = f"{name} puts its sliders {position * 1e3:.0f} mm from the centre"
+    if rack.is_possible(position):
+        return Finding("ok", "servo signs", f"{text}; if they are not there, {CALIBRATE}")
+    flipped = rack._replace(sign=-rack.sign)
+    hint = f", but inside with the sign {flipped.sign}" * rack.is_possible(flipped.position(counts))
+    return Finding("FAIL", "servo signs", f"{text}: outside the stroke{hint}", CALIBRATE)

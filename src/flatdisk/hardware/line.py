@@ -5,7 +5,7 @@ import termios
 from contextlib import suppress
 from typing import Any
 
-from flatdisk.errors import require
+from flatdisk.errors import InputError, require
 
 _CAUSES = {
     errno.ENOENT: "is unplugged",
@@ -14,6 +14,14 @@ _CAUSES = {
     errno.EBUSY: "is in use by another program",
 }
 _MOST = 4096  # bytes in one read
+_MOST_LOAD = 0.8  # of a line's time
+
+
+def check_baud(name: str, baud: int, bits: int, period: float) -> None:
+    """Refuse a baud rate that cannot carry this many bits in each period."""
+    needed = bits / period / _MOST_LOAD
+    if baud < needed:
+        raise InputError(f"{name} = {baud} is too slow: this control.period needs {needed:.0f}")
 
 
 class Line:

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from flatdisk.hardware.dynamixel import COUNTS_A_TURN, SPEED_UNIT
-
+COUNTS_A_TURN = 4096
 OVERTRAVEL = 0.005  # m that the mechanical stops may lie outside the stroke
 
 
@@ -26,32 +25,22 @@ class Rack(NamedTuple):
         """How far one count moves the sliders out, in m."""
         return self.sign * self.radius * math.tau / COUNTS_A_TURN
 
-    def position(self, counts: int) -> float:
-        """In m from the centre, on the turn that is nearest to the middle of the stroke."""
-        position, middle = self.inner + (counts - self.zero) * self.step, self.middle
-        return middle + math.remainder(position - middle, self.radius * math.tau)
-
-    def velocity(self, counts: int) -> float:
-        """In m/s, outwards."""
-        return self.sign * counts * SPEED_UNIT * self.radius
-
-    def goal(self, position: float, present: int) -> int:
-        """The counts for a position, on the present turn and never beyond that position."""
-        return present + math.trunc(round((position - self.position(present)) / self.step, 6))
-
     @property
     def middle(self) -> float:
         return 0.5 * (self.inner + self.outer)
 
+    def counts(self, position: float) -> float:
+        """On the turn of `zero`."""
+        return self.zero + (position - self.inner) / self.step
+
+    def unwrapped(self, counts: float) -> float:
+        """The inverse of `counts`."""
+        return self.inner + (counts - self.zero) * self.step
+
+    def position(self, counts: float) -> float:
+        """In m from the centre, on the turn that is nearest to the middle of the stroke."""
+        middle = self.middle
+        return middle + math.remainder(self.unwrapped(counts) - middle, self.radius * math.tau)
+
     def is_possible(self, position: float) -> bool:
         return self.inner - OVERTRAVEL <= position <= self.outer + OVERTRAVEL
-
-    def stopping_point(
-        self, position: float, velocity: float, acceleration: float, run_up: float = 0.0
-    ) -> float:
-        """Where braking ends if it begins `run_up` m further out, but never out of the stroke.
-
-        Sliders that are outside it already may stay where they are.
-        """
-        end = position + run_up + 0.5 * velocity * abs(velocity) / acceleration
-        return max(min(self.inner, position), min(end, max(self.outer, position)))

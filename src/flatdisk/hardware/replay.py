@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from flatdisk.hardware.imu_driver import Stamped
-from flatdisk.hardware.witmotion import Sample
+from flatdisk.hardware.imu import Stamped
 from flatdisk.mechanics.vectors import Vector
 
 Floats = NDArray[np.float64]
@@ -33,7 +32,8 @@ class Replay:
         due = int(np.searchsorted(self._due_ns, now_ns - self._start_ns, side="right"))
         rows = range(self._next, min(due, self._next + _MOST))
         self._next += len(rows)
-        return [Stamped(self._start_ns + int(self._due_ns[i]), self._sample(i)) for i in rows]
+        return [self._sample(self._start_ns, row) for row in rows]
 
-    def _sample(self, row: int) -> Sample:
-        return Sample(Vector(*self._gyro[row].tolist()), Vector(*self._force[row].tolist()))
+    def _sample(self, start_ns: int, row: int) -> Stamped:
+        gyro, force = (Vector(*values[row].tolist()) for values in (self._gyro, self._force))
+        return Stamped(start_ns + int(self._due_ns[row]), gyro, force)

@@ -1,4 +1,4 @@
-"""The `emulator` node: the plant behind emulated serial devices. It gives the stack its time.
+"""The `emulator` node: the simulator behind emulated serial devices. It gives the stack its time.
 
 A step waits until the servos have been polled and the IMU's sample has been answered, so a busy
 computer slows the flight and starves no node in it. It does not wait for a part that has failed.
@@ -17,9 +17,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
 from flatdisk.errors import InputError
-from flatdisk.mechanics.vectors import ZERO
 from flatdisk.nodes import messages
 from flatdisk.nodes.lead import LeadNode
+from flatdisk.nodes.plant import PlantNode
 from flatdisk.nodes.process import serve
 from flatdisk.nodes.remote import parameter_request
 from flatdisk.scenario.loading import changed
@@ -50,14 +50,14 @@ class _Awaited:
 
 
 class EmulatorNode(LeadNode):
-    sections = ("body.", "duration", "hardware.", "imu.", "plant.", "seed", "servo.", "start.")
+    sections = (*PlantNode.sections, "hardware.")
     own = {**LeadNode.own, "fast": (False, "Go as fast as the nodes answer.")}  # noqa: RUF012
     changeable = ("paused", *_FAULTS)
 
     def __init__(self) -> None:
         super().__init__("emulator")
         self._wheel = EmulatedWheel(self.scenario)
-        self._bus, self._loop = _Awaited(), _Awaited()
+        self._bus, self._loop, self._swap = _Awaited(), _Awaited(), _Awaited()
         self._fast = self.get_parameter("fast").value
         self._now_ns, self._flying = 0, False
         self._sent = self._due = 0.0  # s, steady clock: the last step, and the next
@@ -67,7 +67,8 @@ class EmulatorNode(LeadNode):
         self._controller = self.create_client(
             SetParametersAtomically, "controller/set_parameters_atomically"
         )
-        self._asked = self.scenario.control.law != "hold"
+        self._asked, throw = self.scenario.control.law != "hold", self.scenario.throw
+        self._ask_at = min(_ASK_AT, throw.hold) if throw.airtime else _ASK_AT
         self.create_subscription(
             JointState, "slider_command", self._on_answer, qos_profile_sensor_data
         )
@@ -76,7 +77,8 @@ class EmulatorNode(LeadNode):
 
     def values(self) -> Mapping[str, object]:
         wheel = self._wheel
-        figures = {"time": wheel.truth.time, "paused": self.paused, "overtravel": wheel.overtravel}
+        figures = {"time": wheel.world.truth.time, "paused": self.paused}
+        figures |= {"overtravel": wheel.overtravel, "stops_hit": wheel.hits}
         return figures | {f"{name}_since": since for name, since in wheel.faults.items()}
 
     def close(self) -> None:
@@ -108,7 +110,7 @@ class EmulatorNode(LeadNode):
         due = now >= self._due - 0.25 * self.scenario.period or (self._fast and answered)
         if self.finished or not self.ready:
             self._due = now
-        elif due and now >= max(self._bus.deadline, self._loop.deadline):
+        elif due and now >= max(self._bus.deadline, self._loop.deadline, self._swap.deadline):
             self._step(now)
         if now - self._sent >= _REPEAT and self._now_ns and not self.finished:
             self._send()
@@ -116,10 +118,8 @@ class EmulatorNode(LeadNode):
     def _step(self, now: float) -> None:
         wheel, period = self._wheel, self.scenario.period
         if self._flying or self._now_ns > _LONGEST_SET_UP_NS:
-            truth = wheel.truth
-            state = truth.time, *truth.attitude, *truth.rate, *truth.inertia
-            self.record((*state, *truth.sliders.position, *ZERO))
-            if wheel.step == self.scenario.steps:
+            self.record(wheel.world.truth.row())
+            if wheel.world.steps == self.scenario.steps:
                 self.finished = True
                 return
             self._operate()
@@ -135,13 +135,16 @@ class EmulatorNode(LeadNode):
     def _operate(self) -> None:
         """Ask for a law, as the person at a real wheel would, unless someone else has."""
         self._asked = self._asked or self.labels["mode"] != "hold"
-        if not self._asked and self._wheel.truth.time >= _ASK_AT:
+        if not self._asked and self._wheel.world.truth.time >= self._ask_at:
             self._asked = self._controller.service_is_ready()
             law = self.scenario.hardware.emulator.law
-            self._controller.call_async(parameter_request({"control.law": law}))
+            if self._asked:
+                self._swap.heard(time.monotonic() + _PATIENCE)
+                answer = self._controller.call_async(parameter_request({"control.law": law}))
+                answer.add_done_callback(lambda _: self._swap.heard())
 
     def _send(self) -> None:
-        truth, self._sent = self._wheel.truth, time.monotonic()
+        truth, self._sent = self._wheel.world.truth, time.monotonic()
         messages.put_time(self._clock_message.clock, self._now_ns)
         self._clock_publisher.publish(self._clock_message)
         messages.put_odometry(self._truth, self._now_ns, truth.attitude, truth.rate)

@@ -1,4 +1,4 @@
-"""The `imu_driver` node: a WitMotion IMU, or a log, out on imu/data_raw."""
+"""The `imu_driver` node: an IMU, or a log, out on imu/data_raw."""
 
 from collections.abc import Mapping
 
@@ -7,8 +7,8 @@ from sensor_msgs.msg import Imu
 
 from flatdisk.estimation.attitude import CLIPPED
 from flatdisk.estimation.rates import is_clipped
-from flatdisk.hardware import devices, witmotion
-from flatdisk.hardware.imu_driver import ImuDriver, Stamped
+from flatdisk.hardware import devices
+from flatdisk.hardware.imu import Stamped
 from flatdisk.hardware.replay import Replay
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import ERROR, WARN
@@ -27,11 +27,13 @@ class ImuDriverNode(StackNode):
         super().__init__("imu_driver")
         self._message, self._samples = new_raw_imu(), 0
         self._publisher = self.create_publisher(Imu, "imu/data_raw", 10)
-        self._gyro_range = min(self.scenario.imu.range, witmotion.GYRO_RANGE)
+        device = devices.imu_device(self.scenario)
+        self._gyro_range = min(self.scenario.imu.range, device.gyro_range)
+        self._force_range = device.force_range
         if self.scenario.hardware.imu.replay:
             self._replay, poll = self._load_log(), self._play
         else:
-            self._driver, poll = ImuDriver(devices.imu_settings(self.scenario)), self._read
+            self._driver, poll = device.driver(devices.imu_settings(self.scenario)), self._read
         poll_every(self, 0.5 * self.scenario.period, poll)
 
     def values(self) -> Mapping[str, object]:
@@ -39,10 +41,9 @@ class ImuDriverNode(StackNode):
 
     def _load_log(self) -> Replay:
         log = replayed_log(self.scenario)
-        if log.specific_force is not None:
-            return Replay(log.time, log.gyro, log.specific_force)
-        self._message.linear_acceleration_covariance[0] = -1.0  # REP 145: absent
-        return Replay(log.time, log.gyro, np.zeros_like(log.gyro))
+        absent = np.full_like(log.gyro, np.nan)
+        force = absent if log.specific_force is None else log.specific_force
+        return Replay(log.time, log.gyro, force)
 
     def _play(self, now_ns: int) -> None:
         if self._publisher.get_subscription_count() and not self.get_parameter("paused").value:
@@ -57,12 +58,12 @@ class ImuDriverNode(StackNode):
             self.health.flag(WARN, self._driver.warning)
 
     def _publish(self, samples: list[Stamped]) -> None:
-        for stamp_ns, (gyro, force, _) in samples:
+        for stamp_ns, gyro, force in samples:
             self._publisher.publish(put_imu(self._message, stamp_ns, gyro, force))
             self._samples += 1
             if is_clipped(max(map(abs, gyro)), self._gyro_range):
                 self.health.flag(WARN, CLIPPED)
-            if is_clipped(max(map(abs, force)), witmotion.FORCE_RANGE):
+            if is_clipped(max(map(abs, force)), self._force_range):
                 self.health.flag(WARN, "the accelerometer is clipped")
 
 

@@ -3,21 +3,20 @@
 A jam or a hardware error latches the controller's `stop`, and its `resume` clears the fault.
 """
 
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3Stamped
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from flatdisk import pilot as parts
 from flatdisk.control.law import Command
 from flatdisk.hardware import devices
 from flatdisk.hardware.servo_driver import ServoDriver
-from flatdisk.nodes.base import StackNode
+from flatdisk.nodes.base import LATCHED, StackNode
 from flatdisk.nodes.health import ERROR, WARN
 from flatdisk.nodes.messages import new_joints, put_joints, stamp_of
 from flatdisk.nodes.polling import poll_every
 from flatdisk.nodes.process import serve
-from flatdisk.nodes.remote import statuses
 
 
 class ServoActuatorNode(StackNode):
@@ -26,13 +25,14 @@ class ServoActuatorNode(StackNode):
     def __init__(self) -> None:
         super().__init__("actuator")
         settings = devices.calibrated_servo_settings(self.scenario)
-        self._driver = ServoDriver(settings, parts.inner_loop(self.scenario))
+        servos = devices.servo_device(self.scenario).driver(settings)
+        self._driver = ServoDriver(servos, settings, parts.inner_loop(self.scenario))
         self._stopped = False
         self._joints, self._goals = new_joints(), new_joints()
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
         self._goal_publisher = self.create_publisher(JointState, "slider_command", 10)
         self._stop = self.create_client(Trigger, "stop")
-        self.create_subscription(DiagnosticArray, "/diagnostics", self._watch_controller, 20)
+        self.create_subscription(Bool, "stopped", self._watch_controller, LATCHED)
         self.listen(Vector3Stamped, "inertia_rate", self._follow)
         poll_every(self, self.scenario.period, self._poll)
         self.every(0.1, self._ask_to_stop)
@@ -54,13 +54,10 @@ class ServoActuatorNode(StackNode):
         if self._driver.latched and not self._stopped and self._stop.service_is_ready():
             self._stop.call_async(Trigger.Request())
 
-    def _watch_controller(self, message: DiagnosticArray) -> None:
-        for status in statuses(message):
-            if (status.namespace, status.node) == (self.get_namespace().rstrip("/"), "controller"):
-                stopped = status.values.get("stopped")  # absent from the report of its death
-                was_stopped, self._stopped = self._stopped, stopped != "False"
-                if was_stopped and not self._stopped:
-                    self._driver.reset()
+    def _watch_controller(self, stopped: Bool) -> None:
+        if self._stopped and not stopped.data:
+            self._driver.reset()
+        self._stopped = stopped.data
 
 
 def main() -> None:

@@ -12,13 +12,12 @@ from flatdisk import paths
 from flatdisk.hardware import devices
 from flatdisk.hardware.bench import Bench
 from flatdisk.hardware.findings import Finding
-from flatdisk.hardware.imu_checks import check_imu
-from flatdisk.hardware.servo_checks import check_servos
-from flatdisk.hardware.witmotion import GRAVITY
+from flatdisk.hardware.imu import GRAVITY
 from flatdisk.mechanics.vectors import Vector, conjugate, rotate
 from flatdisk.recording.replayed_log import replayed_log
 from flatdisk.scenario import settings
 from flatdisk.scenario.schema import Scenario
+from flatdisk.simulation.gazebo.doctor import check_gazebo
 from flatdisk.stack.network import dds_environment
 
 _EXTRAS = {  # a module of each, and what it is for
@@ -41,13 +40,15 @@ def check_installation(scenario: Scenario) -> Iterator[Finding]:
     python = ".".join(map(str, sys.version_info[:3]))
     yield Finding("ok", "flatdisk", f"on Python {python}, with its files in {paths.share()}")
     yield _check_ros()
-    needed = {"hardware": scenario.hardware.enabled, "mujoco": scenario.plant.engine == "mujoco"}
+    real = scenario.hardware.enabled
+    needed = {"hardware": real, "mujoco": scenario.plant.engine == "mujoco" and not real}
     present = [extra for extra, (module, _) in _EXTRAS.items() if importlib.util.find_spec(module)]
     yield Finding("ok", "extras", ", ".join(present) or "none")
     for extra, (_, purpose) in _EXTRAS.items():
         if extra not in present:
             text = f"{extra} is missing, for {purpose}"
             yield Finding("FAIL" if needed.get(extra) else "note", "extras", text, _install(extra))
+    yield from check_gazebo(scenario)
 
 
 def check_devices(scenario: Scenario) -> Iterator[Finding]:
@@ -56,20 +57,24 @@ def check_devices(scenario: Scenario) -> Iterator[Finding]:
         log = replayed_log(scenario)
         yield Finding("ok", "IMU", f"a log of {len(log.time)} samples at {1 / log.period:.0f} Hz")
     elif hardware.imu.port:
-        yield from check_imu(devices.imu_settings(scenario), settings.mounting(scenario))
+        check = devices.imu_device(scenario).check
+        yield from check(devices.imu_settings(scenario), settings.mounting(scenario))
     else:
-        yield Finding("note", "IMU", "not checked: another driver is to publish imu/data_raw")
+        text = f"not checked: another driver is to publish {scenario.robot.imu_topic}"
+        yield Finding("note", "IMU", text)
     if hardware.servos.port:
-        yield from check_servos(devices.servo_settings(scenario))
+        yield from devices.servo_device(scenario).check(devices.servo_settings(scenario))
+    else:
+        text = "not checked: the robot drives its own motors, and flatdisk run checks its topics"
+        yield Finding("note", "servos", text)
 
 
 def check_emulated_devices(scenario: Scenario) -> Iterator[Finding]:
     """The same checks, on emulators of a wheel that lies with +x up."""
     with tempfile.TemporaryDirectory(prefix="flatdisk-") as folder:
         scenario = devices.on_emulators(scenario, Path(folder))
-        imu, servos = devices.imu_settings(scenario), devices.servo_settings(scenario)
         up = rotate(conjugate(settings.mounting(scenario)), Vector(GRAVITY, 0.0, 0.0))
-        with Bench(imu, servos, scenario.body.rest).lying_still(up):
+        with Bench(scenario).lying_still(up):
             yield from check_devices(scenario)
 
 

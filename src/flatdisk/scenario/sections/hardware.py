@@ -1,11 +1,11 @@
 """The `hardware` parameters: the wheel's serial devices, and their emulators."""
 
 from collections.abc import Callable, Collection
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator
 
-from flatdisk.scenario.sections.section import Number, Section, TwoNumbers, parameter
+from flatdisk.scenario.sections.section import Number, Section, TwoNumbers, Word, parameter
 
 UNCALIBRATED = (0.0, 0.0)  # as `signs`
 
@@ -42,10 +42,13 @@ _Signs = Annotated[
 
 
 class ImuDeviceSection(Section):
-    """The WitMotion IMU."""
+    """The IMU."""
 
+    device: Annotated[Literal["witmotion"], Word] = parameter("witmotion", "", "Whose it is.")
     port: _Text = parameter(
-        "/dev/flatdisk-imu", "", "Its serial port. Empty if another driver publishes imu/data_raw."
+        "/dev/flatdisk-imu",
+        "",
+        "Its serial port. Empty if the robot has its own driver: see `robot`.",
     )
     baud: Annotated[int, _one_of(_IMU_BAUDS)] = parameter(
         115_200, "bit/s", "The driver sets the device to this."
@@ -56,29 +59,60 @@ class ImuDeviceSection(Section):
     replay_time_unit: _Text = parameter("", "", "Likewise, such as ms.")
 
 
-class ServosSection(Section):
-    """The Dynamixel servos. In each list the pair on y comes first, then the pair on z."""
+class DynamixelSection(Section):
+    """The position loop of Dynamixel servos, in their own units, written at each start."""
 
-    port: _Text = parameter("/dev/flatdisk-servos", "", "Their serial port. Empty for no servos.")
+    p_gain: int = parameter(1200, "", "Position P Gain.", ge=1, le=16383)
+    i_gain: int = parameter(0, "", "Position I Gain.", ge=0, le=16383)
+    d_gain: int = parameter(500, "", "Position D Gain.", ge=0, le=16383)
+
+
+class MoteusSection(Section):
+    """The settings of moteus controllers, which are written at each start."""
+
+    max_current: Number = parameter(20.0, "A", "Of each motor's phases.", gt=0, le=100)
+    kp: Number = parameter(30.0, "N·m/turn", "Stiffness of the position loop.", gt=0)
+    kd: Number = parameter(0.4, "N·m·s/turn", "Its damping.", ge=0)
+    rotor_inertia: Number = parameter(
+        5.6e-5, "kg·m²", "With the pinion. It is fed forward, together with the sliders'.", ge=0
+    )
+
+
+class ServosSection(Section):
+    """The two servos. In each list the pair on y comes first, then the pair on z."""
+
+    device: Annotated[Literal["dynamixel", "moteus"], Word] = parameter(
+        "dynamixel", "", "Whose they are."
+    )
+    port: _Text = parameter(
+        "/dev/flatdisk-servos",
+        "",
+        "Their serial port. Empty if the robot drives its own motors: see `robot`.",
+    )
     baud: Annotated[int, _one_of(_DYNAMIXEL_BAUDS)] = parameter(
-        1_000_000, "bit/s", "What both servos have been set to."
+        1_000_000, "bit/s", "What both Dynamixels have been set to."
     )
     ids: _Ids = parameter((1.0, 2.0), "", "On the bus.")
-    zeros: _Zeros = parameter((0.0, 0.0), "counts", "Positions at the inner end of the stroke.")
+    zeros: _Zeros = parameter((0.0, 0.0), "counts", "At the stroke's inner end; 4096 make a turn.")
     signs: _Signs = parameter(
         UNCALIBRATED, "", "1 if the counts rise outwards, else -1. [0, 0] until calibrated."
     )
     pinion_radius: Number = parameter(0.03, "m", "Of the pitch circle.", gt=0)
+    margin: Number = parameter(
+        0.003, "m", "Goals keep this far from the stroke's ends: a loaded servo overshoots.", ge=0
+    )
     watchdog: Number = parameter(
         0.02,
         "s",
-        "A servo stops after this long without a packet. Steps of 0.02.",
+        "A servo stops after this long without a packet. A Dynamixel has steps of 0.02.",
         ge=0.02,
         le=2.54,
     )
     jam_time: Number = parameter(
-        0.02, "s", "A pair that should move is jammed once it has stood this long.", gt=0
+        0.02, "s", "A pair is jammed once it has stood this long against its servo.", gt=0
     )
+    dynamixel: DynamixelSection = DynamixelSection.model_construct()
+    moteus: MoteusSection = MoteusSection.model_construct()
 
 
 class FaultsSection(Section):

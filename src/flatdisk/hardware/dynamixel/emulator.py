@@ -1,14 +1,29 @@
-"""X-series Dynamixel servos on a pseudo-terminal: their control table, and not their motors."""
+"""X-series Dynamixel servos on a pseudo-terminal: their control table and their position loop.
 
-from collections.abc import Sequence
+The figures are those of the XC330-M181 in ROBOTIS's e-manual. It gives no rate for the loop, and
+the I and D gains here are for 1 kHz.
+"""
 
-from flatdisk.hardware import dynamixel as dx
-from flatdisk.hardware.dynamixel import SPAN, Instruction, Packet, Span
-from flatdisk.hardware.rack import Rack
+import math
+
+from flatdisk.hardware.dynamixel import protocol as dx
+from flatdisk.hardware.dynamixel.protocol import SPAN, Instruction, Packet, Span
+from flatdisk.hardware.firmware import Profile, Winding
+from flatdisk.hardware.rack import COUNTS_A_TURN, Rack
+from flatdisk.hardware.servos import ServoSettings
 from flatdisk.hardware.terminal import Terminal
 
-_XC330_M181, _FIRMWARE = 1230, 46
 _POSITION_MODE = 3  # the factory's, for one turn only
+_EEPROM = {
+    dx.MODEL: 1230,
+    dx.FIRMWARE: 46,
+    dx.OPERATING_MODE: _POSITION_MODE,
+    dx.PWM_LIMIT: dx.FULL_PWM,
+}
+_RAM = {dx.P_GAIN: 1200, dx.D_GAIN: 500}
+_PWM_SLOPE = 140
+_SLOPE_UNIT = 1.977 / 5000  # of the full duty in each tick
+_GAIN_UNITS = 128, 65536, 16
 _TABLE_SIZE = 148
 _BOOT_NS = 200_000_000
 _GOALS = range(100, dx.GOAL_POSITION.end)
@@ -16,49 +31,76 @@ _READ_ONLY = {*range(dx.ID.address), dx.HARDWARE_ERROR.address, *range(120, _TAB
 _BAD_INSTRUCTION, _OUT_OF_RANGE, _TOO_SHORT, _OVER_LIMIT, _NO_ACCESS = 2, 4, 5, 6, 7
 
 
-class EmulatedServo:
-    """`rack` is how it is really built in. Whoever moves the sliders calls `sense`."""
+def _wrapped(value: int, register: Span) -> int:
+    half = 1 << 8 * register.size - 1
+    return (value + half) % (2 * half) - half
 
+
+class EmulatedDynamixel:
     def __init__(self, rack: Rack, position: float) -> None:
-        self.rack = rack
+        self.rack, self._count = rack, abs(rack.step)
         self._table = bytearray(_TABLE_SIZE)
         self._position = position
-        self._turns = self._heard_ns = self._awake_ns = 0
-        self[dx.MODEL], self[dx.FIRMWARE] = _XC330_M181, _FIRMWARE
-        self[dx.OPERATING_MODE], self._table[dx.ID.address] = _POSITION_MODE, rack.id
+        self._turns = self._heard_ns = 0
+        for register, value in _EEPROM.items():
+            self[register] = value
+        self._table[dx.ID.address], self._table[dx.PWM_SLOPE.address] = rack.id, _PWM_SLOPE
         self.power_up()
 
     def __getitem__(self, register: Span) -> int:
         return register.unpack(self._table)
 
     def __setitem__(self, register: Span, value: int) -> None:
-        self._table[register.address : register.end] = register.pack(value)
+        self._table[register.address : register.end] = register.pack(_wrapped(value, register))
 
     @property
     def goal(self) -> float | None:
-        """Where it drives the sliders, in m, stops or no stops. None while it does not drive."""
-        if not self[dx.TORQUE_ENABLE] or self[dx.WATCHDOG] == dx.TRIPPED:
+        if not self[dx.TORQUE_ENABLE]:
             return None
-        counts = self[dx.GOAL_POSITION] + self._turns * dx.COUNTS_A_TURN
-        return self.rack.inner + (counts - self.rack.zero) * self.rack.step
+        if self[dx.WATCHDOG] == dx.TRIPPED:
+            return self._profile.position
+        return self.rack.unwrapped(self[dx.GOAL_POSITION] + self._turns * COUNTS_A_TURN)
 
     def power_up(self) -> None:
         """RAM is cleared, and whole turns are forgotten."""
         self._table[dx.TORQUE_ENABLE.address :] = bytes(_TABLE_SIZE - dx.TORQUE_ENABLE.address)
-        self._turns, self[dx.PRESENT_POSITION] = divmod(self._counts, dx.COUNTS_A_TURN)
-        self[dx.GOAL_POSITION] = self[dx.PRESENT_POSITION]
+        self._turns, self[dx.PRESENT_POSITION] = divmod(self._counts, COUNTS_A_TURN)
+        self[dx.GOAL_POSITION] = self[dx.POSITION_TRAJECTORY] = self[dx.PRESENT_POSITION]
+        for register, value in _RAM.items():
+            self[register] = value
+        self._awake_ns = self._heard_ns and self._heard_ns + _BOOT_NS
+        self._let_go(self._position)
+        self._load()
 
-    def shut_down(self, error: int) -> None:
+    def overload(self, error: int = dx.OVERLOAD) -> None:
         self[dx.HARDWARE_ERROR], self[dx.TORQUE_ENABLE] = error, 0
+        self._load()
 
     def sense(self, now_ns: int, position: float, velocity: float) -> None:
-        """Take the sliders' state in m and m/s, and let the watchdog run."""
-        self._position = position
-        self[dx.PRESENT_POSITION] = self._counts - self._turns * dx.COUNTS_A_TURN
-        self[dx.PRESENT_VELOCITY] = round(velocity / self.rack.velocity(1))
+        rack, self._position, first = self.rack, position, self._turns * COUNTS_A_TURN
+        speed_unit = rack.sign * dx.SPEED_UNIT * rack.radius
+        self[dx.PRESENT_POSITION] = self._counts - first
+        self[dx.PRESENT_VELOCITY] = round(velocity / speed_unit)
+        self[dx.PRESENT_PWM] = round(rack.sign * self._duty * dx.FULL_PWM)
+        self[dx.POSITION_TRAJECTORY] = round(rack.counts(self._profile.position)) - first
+        self[dx.VELOCITY_TRAJECTORY] = round(self._profile.velocity / speed_unit)
         allowed_ns = self[dx.WATCHDOG] * dx.WATCHDOG_UNIT * 1e9
         if self[dx.TORQUE_ENABLE] and 0 < allowed_ns < now_ns - self._heard_ns:
             self[dx.WATCHDOG] = dx.TRIPPED
+            self._profile.velocity = 0.0  # it stops with no limit on the acceleration
+            self._load()
+
+    def duty(self, position: float, velocity: float, winding: Winding) -> float:
+        if self._goal is None:
+            self._let_go(position)
+            return winding.back_emf
+        self._profile.tick(self._goal, *self._limits)
+        error = round((self._profile.position - position) / self._count)
+        (p, i, d), most, slope = self._gains, self._most, self._slope
+        self._sum = max(-most, min(self._sum + i * error, most))
+        wanted = max(-most, min(p * error + self._sum + d * (error - self._error), most))
+        self._duty, self._error = max(self._duty - slope, min(wanted, self._duty + slope)), error
+        return self._duty
 
     def obey(self, now_ns: int, instruction: int, parameters: bytes) -> Packet | None:
         """The status packet for an instruction to this servo alone. None while it boots."""
@@ -75,7 +117,6 @@ class EmulatedServo:
             error = self._write(int.from_bytes(parameters[:2], "little"), parameters[2:])
         elif instruction == Instruction.REBOOT:
             self.power_up()
-            self._awake_ns = now_ns + _BOOT_NS
         else:
             error = _BAD_INSTRUCTION
         error |= dx.ALERT if self[dx.HARDWARE_ERROR] else 0
@@ -83,7 +124,22 @@ class EmulatedServo:
 
     @property
     def _counts(self) -> int:
-        return self.rack.zero + round((self._position - self.rack.inner) / self.rack.step)
+        return round(self.rack.counts(self._position))
+
+    def _let_go(self, position: float) -> None:
+        self._profile, self._duty, self._sum, self._error = Profile(position), 0.0, 0.0, 0
+
+    def _load(self) -> None:
+        """Take what the position loop needs from the table. A profile of 0 has no limit."""
+        radius, self._goal = self.rack.radius, self.goal
+        self._limits = (
+            abs(self[dx.PROFILE_VELOCITY]) * dx.SPEED_UNIT * radius or math.inf,
+            abs(self[dx.PROFILE_ACCELERATION]) * dx.ACCELERATION_UNIT * radius or math.inf,
+        )
+        gains = zip(dx.GAINS, _GAIN_UNITS, strict=True)
+        self._gains = [self[gain] / unit / dx.FULL_PWM for gain, unit in gains]
+        self._most = min(abs(self[dx.PWM_LIMIT]) / dx.FULL_PWM, 1.0)
+        self._slope = self._table[dx.PWM_SLOPE.address] * _SLOPE_UNIT
 
     def _write(self, address: int, data: bytes) -> int:
         span = Span(address, len(data))
@@ -92,23 +148,24 @@ class EmulatedServo:
             return _NO_ACCESS
         if address in _GOALS and self[dx.WATCHDOG] == dx.TRIPPED:
             return _OUT_OF_RANGE
-        if address == dx.GOAL_POSITION.address:
-            if span != dx.GOAL_POSITION:
+        goal = dx.GOAL_POSITION
+        if address < goal.end and span.end > goal.address:
+            if address > goal.address or span.end < goal.end:
                 return _TOO_SHORT
-            one_turn = 0 <= span.unpack(data, address) < dx.COUNTS_A_TURN
+            one_turn = 0 <= goal.unpack(data, address) < COUNTS_A_TURN
             if self[dx.OPERATING_MODE] == _POSITION_MODE and not one_turn:
                 return _OVER_LIMIT
         stays_tripped = span == dx.WATCHDOG and self[dx.WATCHDOG] == dx.TRIPPED and any(data)
         if not (stays_tripped or (span == dx.TORQUE_ENABLE and self[dx.HARDWARE_ERROR])):
             self._table[address : span.end] = data
+            self._load()
         return 0
 
 
-class ServoEmulator:
-    """The bus, with its servos."""
-
-    def __init__(self, terminal: Terminal, servos: Sequence[EmulatedServo], baud: int) -> None:
-        self.terminal, self.servos, self._baud = terminal, list(servos), baud
+class DynamixelBus:
+    def __init__(self, terminal: Terminal, settings: ServoSettings, position: float) -> None:
+        self.terminal, self._baud = terminal, settings.section.baud
+        self.servos = [EmulatedDynamixel(rack, position) for rack in settings.racks]
         self._packets = dx.PacketFinder()
 
     def serve(self, now_ns: int) -> bool:

@@ -3,23 +3,26 @@
 import math
 import struct
 from collections import Counter
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
+from flatdisk.hardware.imu import GRAVITY
 from flatdisk.mechanics.vectors import Vector
 
-GRAVITY = 9.80665  # m/s²
 GYRO_RANGE = math.radians(2000.0)  # rad/s at 32768 counts
 FORCE_RANGE = 16.0 * GRAVITY  # m/s² at 32768 counts
 
 FORCE, GYRO = 0x51, 0x52
+REGISTERS = 0x5F  # the answer to a write to READ: four registers, from that one on
 FRAME_KINDS = range(0x50, 0x60)  # bit n of the register CONTENT turns on the kind 0x50 + n
 FRAME_SIZE = 11
 
 WRITE_HEADER = b"\xff\xaa"
 KEY = 0xB588  # written to UNLOCK, it allows other writes
 FORCE_AND_GYRO = 0b110
-BANDWIDTH_94_HZ = 2
+BANDWIDTHS = (256, 184, 94, 44, 21, 10, 5)  # Hz, by code. Below the output rate, samples repeat.
+WIDEST = 0
 RATE_CODES = {10: 6, 20: 7, 50: 8, 100: 9, 200: 11}  # by Hz
 BAUD_CODES = {9600: 2, 115200: 6, 230400: 7, 57600: 5, 38400: 4, 19200: 3}  # the likeliest first
 
@@ -33,7 +36,9 @@ class Register(IntEnum):
     RATE = 0x03
     BAUD = 0x04
     BANDWIDTH = 0x1F
-    NO_AUTO_ZERO = 0x63  # left at 0, the device takes a slow, steady turn for its bias
+    READ = 0x27
+    STILL_THRESHOLD = 0x61  # in 0.001°/s; 0 leaves it to the device
+    AUTO_ZERO = 0x63  # a time in ms, or on older firmware a switch that is off at 1
     UNLOCK = 0x69
 
 
@@ -55,10 +60,23 @@ def register_write(register: Register, value: int) -> bytes:
     return WRITE_HEADER + struct.pack("<BH", register, value)
 
 
+def auto_zero_off(found: int | None) -> dict[Register, int]:
+    """The writes that stop the gyro from taking a slow turn for its bias, given AUTO_ZERO.
+
+    Only a 0 shows that AUTO_ZERO is the switch. Where it is the time, a 1 would zero the gyro
+    after 1 ms. There a threshold below one count keeps it from ever seeming still.
+    """
+    return {Register.STILL_THRESHOLD: 1} | ({Register.AUTO_ZERO: 1} if found == 0 else {})
+
+
+def encode_counts(kind: int, counts: Iterable[int]) -> bytes:
+    body = _BODY.pack(_START, kind, *counts)
+    return body + bytes([sum(body) & 0xFF])
+
+
 def encode_frame(kind: int, value: Vector, full_scale: float) -> bytes:
     counts = (max(-32768, min(round(part / full_scale * 32768), 32767)) for part in value)
-    body = _BODY.pack(_START, kind, *counts, 0)
-    return body + bytes([sum(body) & 0xFF])
+    return encode_counts(kind, (*counts, 0))
 
 
 class FrameFinder:
@@ -97,10 +115,15 @@ class Decoder:
         self._force: Frame | None = None
         self._place: int | None = None
         self._stride = math.inf  # the fewest bytes seen from one sample to the next
+        self.registers: tuple[int, ...] | None = None
+        """The last answer to a read."""
 
     def feed(self, data: bytes) -> list[Sample]:
         samples = []
         for frame in self.frames.feed(data):
+            if frame.kind == REGISTERS:
+                self.registers = tuple(count & 0xFFFF for count in frame.counts)
+                self._place = self._place and self._place + FRAME_SIZE  # it stands for no sample
             force, self._force = self._force, frame if frame.kind == FORCE else None
             if frame.kind == GYRO and force and frame.place == force.place + FRAME_SIZE:
                 values = _scaled(frame, GYRO_RANGE), _scaled(force, FORCE_RANGE)

@@ -6,10 +6,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 BROADCAST = 0xFE
-COUNTS_A_TURN = 4096
 SPEED_UNIT = 0.229 * math.tau / 60  # rad/s
 ACCELERATION_UNIT = 214.577 * math.tau / 3600  # rad/s²
 WATCHDOG_UNIT = 0.02  # s
+FULL_PWM = 885
 BAUD_CODES = {1_000_000: 3, 57_600: 1, 115_200: 2, 2_000_000: 4, 3_000_000: 5, 4_000_000: 6}
 
 EXTENDED_POSITION = 4  # the operating mode in which positions are signed
@@ -62,11 +62,14 @@ SPAN = struct.Struct("<HH")  # a Span in an instruction
 
 MODEL, FIRMWARE, ID, BAUD = Span(0, 2), Span(6, 1), Span(7, 1), Span(8, 1)
 DRIVE_MODE, OPERATING_MODE = Span(10, 1), Span(11, 1)
+PWM_LIMIT, PWM_SLOPE = Span(36, 2), Span(62, 1)
 TORQUE_ENABLE = Span(64, 1)  # what lies below is EEPROM, locked while the torque is on
 HARDWARE_ERROR = Span(70, 1)
+GAINS = P_GAIN, I_GAIN, D_GAIN = Span(84, 2), Span(82, 2), Span(80, 2)  # of the position loop
 WATCHDOG = Span(98, 1)
 PROFILE_ACCELERATION, PROFILE_VELOCITY, GOAL_POSITION = Span(108, 4), Span(112, 4), Span(116, 4)
-PRESENT_VELOCITY, PRESENT_POSITION = Span(128, 4), Span(132, 4)
+PRESENT_PWM, PRESENT_VELOCITY, PRESENT_POSITION = Span(124, 2), Span(128, 4), Span(132, 4)
+VELOCITY_TRAJECTORY, POSITION_TRAJECTORY = Span(136, 4), Span(140, 4)  # of the profile
 
 
 class Packet(NamedTuple):

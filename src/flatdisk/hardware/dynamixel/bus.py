@@ -8,12 +8,12 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from flatdisk.hardware import dynamixel
-from flatdisk.hardware.dynamixel import BROADCAST, SPAN, Instruction, Packet, Span
+from flatdisk.hardware.dynamixel import protocol as dx
+from flatdisk.hardware.dynamixel.protocol import BROADCAST, SPAN, Instruction, Packet, Span
 from flatdisk.hardware.line import Line
 
-SETTINGS = Span(10, 61)  # from the drive mode to the hardware error
-STATE = Span(98, 38)  # from the watchdog to the present position
+SETTINGS = Span(10, 76)  # from the drive mode to the gains
+STATE = Span(98, 46)  # from the watchdog to the position trajectory
 
 
 class Answer(NamedTuple):
@@ -30,17 +30,20 @@ class Answer(NamedTuple):
 class ServoBus:
     def __init__(self, line: Line, ids: Sequence[int]) -> None:
         self.line, self.ids = line, ids
-        self.packets = dynamixel.PacketFinder()
+        self.packets = dx.PacketFinder()
         self._outgoing: list[Packet] = []
 
-    def write(self, register: Span, values: Iterable[int]) -> None:
-        """One value for each servo."""
-        pairs = zip(self.ids, values, strict=True)
-        data = b"".join(bytes([servo]) + register.pack(value) for servo, value in pairs)
-        self.queue(Packet(BROADCAST, Instruction.SYNC_WRITE, SPAN.pack(*register) + data))
+    def write(self, registers: Sequence[Span], values: Iterable[Sequence[int]]) -> None:
+        """Registers that follow each other in the table, and each servo's values for them."""
+        span = Span(registers[0].address, sum(register.size for register in registers))
+        data = b"".join(
+            bytes([servo]) + b"".join(map(Span.pack, registers, row))
+            for servo, row in zip(self.ids, values, strict=True)
+        )
+        self.queue(Packet(BROADCAST, Instruction.SYNC_WRITE, SPAN.pack(*span) + data))
 
     def write_all(self, register: Span, value: int) -> None:
-        self.write(register, [value] * len(self.ids))
+        self.write([register], [[value]] * len(self.ids))
 
     def queue(self, packet: Packet) -> None:
         self._outgoing.append(packet)
@@ -50,13 +53,13 @@ class ServoBus:
         self.flush()
 
     def flush(self) -> None:
-        self.line.write(b"".join(map(dynamixel.encode, self._outgoing)))
+        self.line.write(b"".join(map(dx.encode, self._outgoing)))
         self._outgoing.clear()
 
     def answers(self, span: Span) -> dict[int, Answer]:
         """The newest that have come, by id. Answers to other questions differ in length."""
         return {
-            servo: Answer(span, data[1:], bool(data[0] & dynamixel.ALERT))
+            servo: Answer(span, data[1:], bool(data[0] & dx.ALERT))
             for servo, instruction, data in self.packets.feed(self.line.read())
             if instruction == Instruction.STATUS and len(data) == 1 + span.size
         }

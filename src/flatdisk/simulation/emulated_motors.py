@@ -1,0 +1,51 @@
+"""The loaded motors behind emulated servos, between the mechanical stops."""
+
+from flatdisk.hardware.firmware import TICK, EmulatedServo, Winding
+from flatdisk.mechanics.motor import Load, at_rest, drive_at_duty, motor_of
+from flatdisk.scenario.schema import Scenario
+
+STOP_GAP = 0.002  # m from each end of the stroke to its stop
+
+
+def stops(scenario: Scenario) -> tuple[float, float]:
+    inner, outer = scenario.body.stroke
+    return max(inner - STOP_GAP, 0.0), outer + STOP_GAP
+
+
+class EmulatedMotor:
+    """`servo.motor` on the real pinion. The servo's firmware stands in for its position loop."""
+
+    def __init__(self, servo: EmulatedServo, scenario: Scenario) -> None:
+        motor = motor_of(scenario.servo.motor)
+        self._motor = motor._replace(gain=0.0, damping=0.0, rise_time=0.0, pinion=servo.rack.radius)
+        self._mass, self._stops = 2.0 * scenario.body.slider_mass, stops(scenario)
+        self._ticks = round(scenario.period / TICK)
+        self._clear = self._recovered = True  # of a stop, and of a time without torque
+        self.servo, self.shaft = servo, at_rest(scenario.body.rest)
+        self.jammed = False
+        self.hits = 0
+        """How often the sliders have run into a stop with the torque on."""
+        self.overtravel = 0.0
+        """m, the furthest that they have left the stroke with the torque on."""
+
+    def run(self, spin: float) -> float:
+        """Let one period pass under the squared rate across the rail, and give the position."""
+        motor, servo, shaft = self._motor, self.servo, self.shaft
+        load, powered = Load(self._mass, spin, *self._stops), servo.goal is not None
+        stall_current = motor.voltage / motor.resistance
+        per_speed = motor.torque_constant / (motor.pinion * motor.voltage)
+        if self.jammed:
+            shaft = shaft._replace(rotor_speed=0.0, slider_speed=0.0)
+        for _ in range(self._ticks):
+            winding = Winding(motor.torque_constant, stall_current, per_speed * shaft.rotor_speed)
+            duty = servo.duty(shaft.rotor, shaft.rotor_speed, winding)
+            if not self.jammed:
+                shaft = drive_at_duty(shaft, duty, motor, load, TICK)
+            if shaft.slider in self._stops:
+                self.hits, self._clear = self.hits + (powered and self._clear), False
+        beyond = max(servo.rack.inner - shaft.slider, shaft.slider - servo.rack.outer)
+        self._clear = self._clear or beyond < 0.5 * STOP_GAP
+        self._recovered = powered and (self._recovered or beyond <= 0.0)
+        self.overtravel = max(self.overtravel, beyond if self._recovered else 0.0)
+        self.shaft = shaft
+        return shaft.slider

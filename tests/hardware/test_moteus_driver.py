@@ -1,0 +1,108 @@
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from support.wired import COUNT, WiredWheel, stopping_time
+
+from flatdisk.hardware.moteus.protocol import Mode
+from flatdisk.hardware.servos import WATCHDOG
+from flatdisk.mechanics.motor import at_rest
+
+ON_A_TABLE = {"control.law": "hold", "start.rate": [0, 0, 0]}
+TURN = math.tau * 0.02  # m
+
+
+def modes(wired):
+    return [servo.mode for servo in wired.wheel.bench.servos]
+
+
+@pytest.mark.parametrize("usb", [True, False], ids=["an fdcanusb", "a UART, with checksums"])
+def test_the_controllers_get_their_limits_in_ram_and_nothing_moves(tmp_path, monkeypatch, usb):
+    port = SimpleNamespace(device=str(tmp_path / "servos"), vid=0x1209, pid=0x2323)
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda **_: [port] * usb)
+    changes = ON_A_TABLE | {"hardware.servos.moteus.max_current": 12}
+    with WiredWheel(tmp_path, changes, "moteus") as wired:
+        assert np.ptp(wired.fly(0.3), axis=0).max() < COUNT
+        assert modes(wired) == [Mode.POSITION] * 2
+        y, z = (servo.settings for servo in wired.wheel.bench.servos)
+        limits = [one[f"servopos.position_{end}"] for one in (y, z) for end in ("min", "max")]
+        zero_y, zero_z, stroke = 3500 / 4096, 1500 / 4096, 0.1 / TURN
+        assert limits == pytest.approx([zero_y, zero_y + stroke, zero_z - stroke, zero_z], abs=1e-5)
+        assert y["servo.default_accel_limit"] == pytest.approx(40 / TURN, rel=1e-5)
+        assert (y["servo.max_current_A"], y["servo.default_timeout_s"]) == (12, 0.04)
+        assert wired.wheel.bench.servos[0].saved["servo.max_current_A"] == 100
+
+
+def test_sliders_that_lie_on_their_stops_start_without_a_fault_or_a_jump(tmp_path):
+    with WiredWheel(tmp_path, ON_A_TABLE, "moteus") as wired:
+        for motor, stop in zip(wired.wheel.motors, (0.028, 0.132), strict=True):
+            motor.shaft = at_rest(stop)
+        wired.fly(0.3)
+        assert wired.truth.sliders.position == pytest.approx((0.028, 0.132), abs=COUNT)
+        assert modes(wired) == [Mode.POSITION] * 2
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            lambda s: s.update({"motor_position.rotor_to_output_ratio": 0.5}),
+            "ratio = 1: it has 0.5",
+        ),
+        (lambda s: s.pop("servo.inertia_feedforward"), "is its firmware too old?"),
+    ],
+    ids=["a gearbox", "old firmware"],
+)
+def test_a_controller_that_cannot_be_set_up_stays_off_and_says_why(tmp_path, change, words):
+    with WiredWheel(tmp_path, ON_A_TABLE, "moteus") as wired:
+        change(wired.wheel.bench.servos[1].settings)
+        wired.fly(0.4)
+        assert wired.servos.fault.startswith("servo 2 (the pair on z) needs")
+        assert words in wired.servos.fault
+        assert modes(wired)[1] == Mode.STOPPED
+
+
+def test_with_a_wrong_calibration_the_torque_stays_off(tmp_path):
+    with WiredWheel(tmp_path, ON_A_TABLE, "moteus") as wired:
+        servo = wired.wheel.bench.servos[0]
+        servo.rack = servo.rack._replace(zero=1500)
+        wired.fly(0.4)
+        assert "servo 1 (the pair on y) reads outside the stroke" in wired.servos.fault
+        assert modes(wired) == [Mode.STOPPED] * 2
+
+
+def test_a_silent_controller_stops_both_pairs_and_is_set_up_again_after_its_reboot(tmp_path):
+    with WiredWheel(tmp_path, servos="moteus") as wired:
+        wired.get_moving()
+        servo = wired.wheel.bench.bus.servos.pop()
+        assert 0 < stopping_time(wired.fly(0.3)) <= 0.1
+        assert "servo 2 (the pair on z) does not answer" in wired.servos.fault
+        servo.power_up()
+        wired.wheel.bench.bus.servos.append(servo)
+        wired.get_moving()
+        assert servo.settings["servo.timeout_mode"] == 10
+
+
+def test_after_a_stall_of_the_computer_the_pairs_are_held_and_then_go_on(tmp_path):
+    with WiredWheel(tmp_path, servos="moteus") as wired:
+        wired.get_moving()
+        wired.dead = "actuator"
+        assert np.ptp(wired.fly(0.5)[40:], axis=0).max() < 0.002
+        assert modes(wired) == [Mode.TIMEOUT] * 2
+        wired.dead = None
+        wired.get_moving()
+        assert WATCHDOG in wired.said
+        assert not wired.wheel.hits
+
+
+@pytest.mark.parametrize(("code", "words"), [(33, "motor driver fault"), (77, "an unknown fault")])
+def test_a_fault_is_named(tmp_path, code, words):
+    with WiredWheel(tmp_path, ON_A_TABLE, "moteus") as wired:
+        wired.fly(0.2)
+        wired.wheel.bench.servos[0].overload(code)
+        wired.fly(0.05)
+        assert wired.servos.latched.startswith(f"servo 1 (the pair on y) has shut down: {words}")
+        wired.servos.reset()
+        wired.fly(0.05)
+        assert (wired.servos.latched, modes(wired)) == (None, [Mode.POSITION] * 2)
