@@ -17,7 +17,7 @@ RUN = "run wheel_hardware --law transfer --set hardware.imu.port= --set hardware
 def test_the_proving_ground_is_steered_to_x_and_the_run_file_shows_its_sliders(shared, tmp_path):
     pytest.importorskip("mujoco")
     ground, file = proving_ground(shared), tmp_path / "run.csv"
-    wheel = ground.Wheel(ground.XL330, 0.08, profile=(0.3, 5.0))
+    wheel = ground.hand_built(np.random.default_rng(1), ground.XL330, 0.08, profile=(0.3, 5.0))
     flight = ground.Flight(wheel, np.array([0.08, 0.05, 0.03]), seed=1)
     arguments = *RUN.split(), "--no-view", "--csv", file, "--json"
     wobble, positions = [], []
@@ -44,3 +44,10 @@ def test_the_proving_ground_is_steered_to_x_and_the_run_file_shows_its_sliders(s
     assert run.summary()["slider_travel"] == pytest.approx(travel, rel=0.05)
     logged = read_run(file)
     assert (logged.contact[0], logged.contact[-1]) == (HAND, AIR)
+    assert {"holding", "closing"} <= set(logged.status)
+    true = flight.inertia()
+    learnt = *logged.inertia[-1], *logged.products[-1]
+    assert np.abs(true[[0, 0, 1], [1, 2, 2]]).max() > 1e-4
+    assert learnt == pytest.approx(
+        [*true.diagonal(), *true[[0, 0, 1], [1, 2, 2]]], rel=0.03, abs=5e-5
+    )

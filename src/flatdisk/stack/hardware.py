@@ -4,7 +4,7 @@ import math
 import sys
 from pathlib import Path
 
-from flatdisk.errors import InputError, require, warn
+from flatdisk.errors import InputError, warn
 from flatdisk.hardware import devices
 from flatdisk.recording.replayed_log import replayed_log
 from flatdisk.scenario.loading import changed
@@ -37,11 +37,8 @@ def hardware_nodes(
         scenario = _at_the_logs_pace(scenario)
         nodes.append(NodeSpec("imu_driver", "imu_driver", {"paused": asked.paused}, leads=True))
     elif imu.port:
-        _check_port(devices.imu_settings(scenario).port, "--emulate runs without it")
         nodes.append(_IMU_DRIVER)
-    if servos.port:
-        _check_port(servos.port, "--set hardware.servos.port= leaves the motors to your own driver")
-        devices.calibrated_servo_settings(scenario)
+    devices.validate(scenario)
     nodes.append(_ACTUATOR if servos.port else robot.ACTUATOR)
     if scenario.control.law == "hold" and (servos.port or not imu.replay):
         _say("on hold: nothing moves until you ask, as with flatdisk switch transfer")
@@ -49,13 +46,10 @@ def hardware_nodes(
 
 
 def _emulated(scenario: Scenario, folder: Path) -> Scenario:
-    require("serial", "hardware")
     emulator = scenario.hardware.emulator
     duration = emulator.duration if math.isinf(scenario.duration) else scenario.duration
     changes = {"use_sim_time": True, "lockstep": False, "duration": duration}
     scenario = changed(devices.on_emulators(scenario, folder), changes)
-    devices.imu_settings(scenario)
-    devices.servo_settings(scenario)
     if scenario.control.law == "hold" != emulator.law:
         changed(scenario, {"control.law": emulator.law})
         _say(
@@ -70,15 +64,6 @@ def _at_the_logs_pace(scenario: Scenario) -> Scenario:
     for note in log.notes:
         warn(note)
     return changed(scenario, {"control.period": log.period})
-
-
-def _check_port(port: str, otherwise: str) -> None:
-    require("serial", "hardware")
-    if not Path(port).exists():
-        raise InputError(
-            f"there is no device at {port}: flatdisk doctor SCENARIO says how to connect it, "
-            f"and {otherwise}"
-        )
 
 
 def _say(line: str) -> None:
