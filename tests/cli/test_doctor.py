@@ -90,8 +90,8 @@ def test_a_port_in_use_is_left_alone(scenario, bench):
 
 
 def test_a_wrong_mounting_shows_in_gravity(scenario, bench):
-    assert failures(scenario, NO_SERVOS) == ""
-    assert "+x is 17° off" in failures(scenario, NO_SERVOS | {"imu.mounting": [0, 0, 0.3]})
+    (failure,) = failures(scenario, NO_SERVOS | {"imu.mounting": [0, 0, 0.3]}).splitlines()
+    assert "+x is 17° off" in failure
 
 
 def test_a_noisy_line_is_noticed(scenario, bench):
@@ -110,6 +110,42 @@ def test_a_wrong_sign_and_a_hardware_error_are_named_and_nothing_is_written(scen
     assert "servo 1 (the pair on y): overheating" in text
     assert "outside the stroke, but inside with the sign -1" in text
     assert [(s[dx.OPERATING_MODE], s[dx.TORQUE_ENABLE]) for s in bench.servos] == [(3, 0)] * 2
+
+
+@pytest.fixture
+def brushless(tmp_path):
+    scenario = emulated_scenario(tmp_path, NO_IMU | {"control.period": 0.01}, "moteus")
+    bench = Bench(scenario)
+    with bench.lying_still(UP):
+        yield scenario, bench
+
+
+def test_each_thing_that_is_wrong_with_a_moteus_is_named_and_nothing_is_changed(brushless):
+    scenario, bench = brushless
+    first, second = bench.servos
+    first.overload(35)
+    first.settings["motor.poles"] = 0
+    del second.settings["servo.inertia_feedforward"]
+    text = failures(scenario, NO_IMU)
+    assert "servo 1 (the pair on y): encoder fault (fault 35)" in text
+    assert "run moteus_tool --target 1 --calibrate" in text
+    assert "servo 2 (the pair on z) has no servo.inertia_feedforward | flash newer" in text
+    assert (first.mode, second.mode, second.settings["servo.max_current_A"]) == (1, 0, 100)
+
+
+def test_moteus_controllers_with_other_ids_are_found(brushless):
+    assert "found id 1, id 2" in failures(brushless[0], NO_IMU | {"hardware.servos.ids": [1, 90]})
+
+
+def test_moteus_controllers_are_calibrated_by_hand_too(brushless):
+    scenario, bench = brushless
+    racks = calibrate(servo_device(scenario), servo_settings(scenario), hand(bench, 0.028, 0.132))
+    assert [(rack.id, rack.zero, rack.sign) for rack in racks] == [(1, 3500, 1), (2, 1500, -1)]
+
+
+def test_a_gyro_that_goes_on_zeroing_itself_fails(scenario, bench, monkeypatch):
+    monkeypatch.setattr(bench.imu, "_write", lambda *_: None)  # its RX is not connected
+    assert "it zeroes itself" in failures(scenario, NO_SERVOS)
 
 
 def hand(bench, inner, outer):

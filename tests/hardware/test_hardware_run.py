@@ -12,6 +12,8 @@ from support.wired import COUNT, degrees_from_x, emulated_scenario
 from flatdisk.hardware.bench import Bench
 from flatdisk.mechanics.vectors import Vector
 from flatdisk.recording.run_reader import read_run
+from flatdisk.recording.runs import AIR
+from flatdisk.simulation.landings import landings
 
 RUN = ("run", "wheel_hardware", "--no-view", "--csv", "run.csv")
 UP = Vector(9.81, 0.0, 0.0)
@@ -50,6 +52,20 @@ def test_a_whole_transfer_flies_through_the_real_drivers_even_if_the_gyro_clips(
     assert np.abs(np.diff(run.sliders, axis=0))[clipped].sum() > 0.01
     assert "imu_driver: the gyro is clipped" in done.stderr
     assert "unplugged" not in done.stderr
+
+
+def test_a_throw_flies_through_the_moteus_library_and_lands_without_its_wobble(tmp_path):
+    for module in ("moteus", "mujoco"):
+        pytest.importorskip(module)
+    emulated = "--emulate", "--lockstep", "--duration", 3
+    done = finished(tmp_path, "run", "throw_hardware", *RUN[2:], *emulated)
+    assert done.returncode == 0, done.stderr
+    run = read_run(tmp_path / "run.csv")
+    released = np.flatnonzero(run.contact == AIR)[0]
+    assert np.ptp(run.sliders[:released], axis=0).max() < 0.001
+    assert degrees_from_x(run.inertia[released], run.rate[released]) > 15
+    assert landings(run)[0].wobble_deg < 3
+    assert "actuator" not in done.stderr
 
 
 def test_on_a_table_nothing_moves_for_any_law_and_a_death_ends_the_run(tmp_path, on_the_table):

@@ -10,6 +10,7 @@ pytest.importorskip("serial", reason="pyserial is absent: install the extra 'har
 from flatdisk.control.law import Command
 from flatdisk.hardware import devices
 from flatdisk.hardware.servo_driver import ServoDriver
+from flatdisk.mechanics.body import Pair
 from flatdisk.pilot import Pilot
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.scenario.sections.hardware import FaultsSection
@@ -155,8 +156,9 @@ class WiredWheel:
 
     def _steer(self):
         for stamp_ns, gyro, force in self.imu.poll(self._now_ns):
-            fresh = self._reading and stamp_ns - self._reading.stamp_ns <= 50_000_000
-            sliders = self._reading.position if fresh else None
+            sliders = None
+            if self._reading and (age := (stamp_ns - self._reading.stamp_ns) / 1e9) <= 0.05:
+                sliders = Pair(*(x + v * age for x, v in zip(*self._reading[1:], strict=True)))
             estimate = self.pilot.estimator.update(stamp_ns, gyro, force, sliders)
             yield stamp_ns, self.pilot.supervisor.update(stamp_ns, estimate, sliders)
             self.said |= {estimate.note, self.pilot.supervisor.holding} - {None}

@@ -8,7 +8,6 @@ The flight begins with the first answer, once the drivers have set their devices
 import time
 from collections.abc import Mapping
 
-from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import SetParametersResult
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.parameter import Parameter
@@ -18,6 +17,7 @@ from sensor_msgs.msg import JointState
 
 from flatdisk.errors import InputError
 from flatdisk.nodes import messages
+from flatdisk.nodes.ground_truth import GroundTruth
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.plant import PlantNode
 from flatdisk.nodes.process import serve
@@ -61,9 +61,8 @@ class EmulatorNode(LeadNode):
         self._fast = self.get_parameter("fast").value
         self._now_ns, self._flying = 0, False
         self._sent = self._due = 0.0  # s, steady clock: the last step, and the next
-        self._clock_message, self._truth = Clock(), messages.new_odometry()
+        self._clock_message, self._truth = Clock(), GroundTruth(self)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
-        self._truth_publisher = self.create_publisher(Odometry, "ground_truth", 10)
         self._controller = self.create_client(
             SetParametersAtomically, "controller/set_parameters_atomically"
         )
@@ -119,7 +118,7 @@ class EmulatorNode(LeadNode):
         wheel, period = self._wheel, self.scenario.period
         if self._flying or self._now_ns > _LONGEST_SET_UP_NS:
             self.record(wheel.world.truth.row())
-            if wheel.world.steps == self.scenario.steps:
+            if wheel.world.steps == self.scenario.steps or wheel.world.stopped:
                 self.finished = True
                 return
             self._operate()
@@ -147,8 +146,7 @@ class EmulatorNode(LeadNode):
         truth, self._sent = self._wheel.world.truth, time.monotonic()
         messages.put_time(self._clock_message.clock, self._now_ns)
         self._clock_publisher.publish(self._clock_message)
-        messages.put_odometry(self._truth, self._now_ns, truth.attitude, truth.rate)
-        self._truth_publisher.publish(self._truth)
+        self._truth.publish(self._now_ns, truth)
 
 
 def main() -> None:
