@@ -6,6 +6,7 @@ another throw, it repeats the present sample. The others answer a repeat without
 
 import time
 from collections.abc import Mapping
+from typing import ClassVar
 
 from geometry_msgs.msg import Vector3, WrenchStamped
 from nav_msgs.msg import Odometry
@@ -53,7 +54,7 @@ class PlantNode(LeadNode):
         "speed": (1.0, f"Simulated seconds in a real one, from {_SLOWEST} to 1: slow motion."),
         "wait": (False, "At the end of a throw, wait for the service `throw` and do not exit."),
     }
-    changeable = ("paused", "speed", "wait")
+    changeable: ClassVar[tuple[str, ...]] = ("paused", "speed", "wait")
 
     def __init__(self, name: str = "plant") -> None:
         super().__init__(name)
@@ -76,7 +77,7 @@ class PlantNode(LeadNode):
         self.add_on_set_parameters_callback(_speed_refusal)
         self._contact_publisher = self.create_publisher(String, "ground_truth/contact", LATCHED)
         self._ended_publisher = self.create_publisher(Bool, "ended", LATCHED)
-        self.create_service(Trigger, "throw", self._throw)
+        self.create_service(Trigger, "throw", self._on_throw)
         self._imu_publisher = self.create_publisher(Imu, "imu/data_raw", 10)
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
         self._truth_publisher = self.create_publisher(Odometry, "ground_truth", 10)
@@ -106,7 +107,7 @@ class PlantNode(LeadNode):
         else:
             self._plant.kick(impulse)
 
-    def _throw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+    def _on_throw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         try:
             self._plant.throw_again()
         except InputError as error:

@@ -126,7 +126,7 @@ def _body_links(robot: Element) -> dict[str, _Placed]:
         parents[child] = parent, kind
         if kind not in _FREE:
             ways[parent].append((child, pose, kind == "fixed"))
-            ways[child].append((parent, np.linalg.inv(pose), kind == "fixed"))
+            ways[child].append((parent, np.linalg.inv(pose).astype(float), kind == "fixed"))
     if len(roots := [name for name in links if name not in parents]) != 1:
         raise InputError(f"its links must form one tree, and {len(roots)} of them have no parent")
     afloat = [name for name, joint in parents.items() if joint == (roots[0], "floating")]

@@ -5,12 +5,12 @@ only its own compilation. If one of them is plain Python, the same loop runs unc
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
-from flatdisk._jit import kernel, with_stages
+from flatdisk._jit import is_jitted, kernel, with_stages
 from flatdisk._jit.lanes import Block, read, write
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
@@ -36,6 +36,7 @@ from flatdisk.simulation.world import engine_make_up, is_plain, place, world_blo
 
 MODE, SIGN, FINDING, LOG_COLUMNS = range(NUMBERS, NUMBERS + 4)  # after those of Run.from_table
 _NO_LOG = np.zeros((0, LOG_COLUMNS))
+_LINKED: dict[Hashable, Callable[..., None]] = {}  # by stages: linking costs 3% of a fast block
 
 
 def shared_make_up(scenario: Scenario) -> Hashable:
@@ -82,7 +83,10 @@ class ClosedLoop:
             (update, (self.control, laws, 0), None),
             (choose_engine(scenarios, attitude), (self.world, 0, 0), None),
         )
-        self._fly = with_stages(_fly, stages, self._arguments(0, _NO_LOG))
+        parts = tuple(stage[0] for stage in stages)
+        self._fly = _LINKED.get(parts) or with_stages(_fly, stages, self._arguments(0, _NO_LOG))
+        if all(map(is_jitted, parts)):
+            _LINKED[parts] = self._fly
 
     def learnt(self) -> tuple[Tensor, Tensor]:
         """Lane 0's frame as it has been learnt, and the standard deviations of its numbers."""

@@ -107,8 +107,8 @@ class Simulator:
 
     def _observe(self) -> Sample:
         stamp_ns = self.steps * self.scenario.period_ns
-        self.truth, *sensed = _observe(self._world, self._line, self.steps, stamp_ns / 1e9)
-        self.sample = Sample(stamp_ns, *sensed)
+        seen = _observe(self._world, self._line, self.steps, stamp_ns / 1e9)
+        self.truth, self.sample = seen[0], Sample(stamp_ns, *seen[1:])
         return self.sample
 
 

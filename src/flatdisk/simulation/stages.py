@@ -129,7 +129,8 @@ def _actuate_and_score(
         measured = measured_sliders(world, lane, plain)
         goals = measured if plain else read(world, Drive, lane).goals
         goals = next_goals(goals, measured, command, told.body, limits, told.period)
-        torque = ZERO if plain else limited_torque(command.torque, limits.torque)
+        idle = read(world, Drive, lane).torque  # stored back unchanged, which costs nothing
+        torque = idle if plain else limited_torque(command.torque, limits.torque)
         write(world, lane, Drive(goals, torque))
         score(world, scores, lane, told.axis, plain)
         write(scores, lane, next_faults(read(scores, Faults, lane), command))
