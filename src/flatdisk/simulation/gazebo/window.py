@@ -37,12 +37,12 @@ class Window:
         threading.Thread(target=self._open, args=(scenario,), daemon=True).start()
 
     def _open(self, scenario: Scenario) -> None:
-        """The camera reports once it draws. It follows only on a message, which may be lost."""
+        """A few reports of the camera show that it draws. The request to follow may be lost."""
         x, y, z = camera_offset(scenario)
         follow = 'track_mode: FOLLOW_FREE_LOOK, follow_target: {name: "focus"}, '
         follow += f"follow_offset: {{x: {x}, y: {y}, z: {z}}}"
         try:
-            while "focus" not in self._topic("-t", "/gui/currently_tracked", "-e", "-n", "1"):
+            while "focus" not in self._topic("-t", "/gui/currently_tracked", "-e", "-n", "5"):
                 if not scenario.throw.airtime:
                     break
                 self._topic("-t", "/gui/track", "-m", "gz.msgs.CameraTrack", "-p", follow)
