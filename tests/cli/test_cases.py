@@ -84,6 +84,12 @@ def test_microseconds_since_boot_are_no_unix_time(run):
     assert (np.ptp(rows[:, 0]), np.isfinite(rows).all()) == (pytest.approx(2.0, abs=1e-3), True)
 
 
+def test_a_flag_that_makes_the_attitude_nan_gets_warnings_and_the_right_flag(run):
+    _, printed, warnings = run("estimate px4_uptime_nan.csv --time-unit s")
+    assert f"NaN in {np.isnan(attitudes(printed)[:, 1]).sum()} rows" in warnings
+    assert "4e+03 s apart: give --time-unit us" in warnings
+
+
 def test_a_toss_is_found_by_microseconds_since_boot(run):
     found = json.loads(run("identify toss_uptime.csv --json")[1])
     assert len(found["flights"]) == 1

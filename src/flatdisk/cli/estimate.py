@@ -4,6 +4,7 @@ import math
 import shutil
 import sys
 from contextlib import nullcontext
+from itertools import islice
 from tempfile import TemporaryFile
 from typing import Annotated
 
@@ -11,6 +12,8 @@ import typer
 
 from flatdisk.cli import log_options, options
 from flatdisk.errors import warn
+
+_ROWS_AT_ONCE = 5000
 
 
 def command(
@@ -55,14 +58,15 @@ def command(
             warn("without an accelerometer, the whole log is taken to be in free flight")
         estimator = Estimator(log.period, model.mounting, model.offset, model, filtered)
 
-    rows, lost = replay(estimator, log.time, log.gyro, log.specific_force, log.sliders), False
+    rows, lost = replay(estimator, log.time, log.gyro, log.specific_force, log.sliders), 0
     with TemporaryFile("w+", encoding="utf-8") if csv else nullcontext(sys.stdout) as draft:
         draft.write("t,qw,qx,qy,qz\n")
-        for time, (w, x, y, z) in rows:
-            draft.write(f"{time!r},{w!r},{x!r},{y!r},{z!r}\n")
-            if w != w and not lost:
-                lost = True
-                warn(f"the attitude is NaN at {time:.3f} s: check the log's units and values")
+        lines = (f"{time!r},{w!r},{x!r},{y!r},{z!r}\n" for time, (w, x, y, z) in rows)
+        while text := "".join(islice(lines, _ROWS_AT_ONCE)):
+            draft.write(text)
+            lost += text.count("nan\n")
+        if lost:
+            warn(f"the attitude is NaN in {lost} rows: check the log's units and values")
         if csv:  # only now, so that an interruption leaves an old result as it was
             draft.seek(0)
             with csv.open("w", encoding="utf-8") as file:

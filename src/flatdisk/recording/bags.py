@@ -3,11 +3,12 @@
 import re
 import shutil
 import sqlite3
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 
@@ -20,13 +21,6 @@ _MCAP, _SQLITE, _ZSTD = b"\x89MCAP", b"SQLite format 3", b"\x28\xb5\x2f\xfd"
 _LARGEST_RECORD = 2**28  # bytes; more can only be damage
 
 _Record = tuple[str, int, int, bytes]  # a message that is not yet decoded
-
-
-class Message(NamedTuple):
-    topic: str
-    published_ns: int
-    received_ns: int
-    content: Any
 
 
 def is_bag(path: Path) -> bool:
@@ -47,16 +41,21 @@ class Bag:
         self._files, self._warn = files, warn
         self.topics: dict[str, str] = {}
         """Each topic's type."""
+        self.counts: Counter[str] = Counter()
         for file in files.values():
             with _stopping_at_damage([]):  # reading the messages meets it again
-                self.topics.update(_sqlite_topics(file) if _is_sqlite(file) else _mcap_topics(file))
+                listed = _sqlite_topics if _is_sqlite(file) else _mcap_topics
+                for topic, kind, count in listed(file):
+                    self.topics[topic] = kind
+                    self.counts[topic] += count
         if not self.topics:
             raise InputError(
                 "this bag cannot be read: it is no MCAP file or SQLite file of ROS 2 messages, "
                 "or is empty, or is damaged at its start"
             )
 
-    def messages(self, topics: Collection[str]) -> Iterator[Message]:
+    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, int, int, Any]]:
+        """Each one's topic, its times of publication and of arrival in ns, and the message."""
         typesys, zstandard = require("rosbags.typesys", "bags"), require("zstandard", "bags")
         decode = typesys.get_typestore(typesys.Stores.ROS2_JAZZY).deserialize_cdr
         unpacker = zstandard.ZstdDecompressor()
@@ -66,8 +65,7 @@ class Bag:
                 for topic, published_ns, received_ns, data in records(file, topics):
                     if data[:4] == _ZSTD:  # the compression mode "message"
                         data = unpacker.decompress(data, _LARGEST_RECORD)
-                    content = decode(data, self.topics[topic])
-                    yield Message(topic, published_ns, received_ns, content)
+                    yield topic, published_ns, received_ns, decode(data, self.topics[topic])
             if damage:
                 self._warn(f"{name} is cut short or damaged, and was read up to there")
             elif is_unclosed(file):
@@ -135,8 +133,9 @@ def _query(file: Path, statement: str, *values: str) -> Iterator[Any]:
         yield from database.execute(statement, values)
 
 
-def _sqlite_topics(file: Path) -> Iterator[tuple[str, str]]:
-    return _query(file, "SELECT name, type FROM topics WHERE id IN (SELECT topic_id FROM messages)")
+def _sqlite_topics(file: Path) -> Iterator[tuple[str, str, int]]:
+    counts = "SELECT topic_id, count(*) AS number FROM messages GROUP BY topic_id"
+    return _query(file, f"SELECT name, type, number FROM topics JOIN ({counts}) ON topic_id = id")
 
 
 def _sqlite_records(file: Path, topics: Collection[str]) -> Iterator[_Record]:
@@ -148,19 +147,18 @@ def _sqlite_records(file: Path, topics: Collection[str]) -> Iterator[_Record]:
     return _query(file, statement, *topics)
 
 
-def _mcap_topics(file: Path) -> Iterator[tuple[str, str]]:
+def _mcap_topics(file: Path) -> Iterator[tuple[str, str, int]]:
     """From the summary, which is written last, or else from the messages."""
     mcap, summary = require("mcap.reader", "bags"), None
     with file.open("rb") as stream, _stopping_at_damage([]):
         summary = mcap.SeekingReader(stream, record_size_limit=_LARGEST_RECORD).get_summary()
-    links = _mcap_messages(file)
+    links = ((schema, channel, 1) for schema, channel, _ in _mcap_messages(file))
     if summary and summary.schemas and summary.statistics:
-        counts = summary.statistics.channel_message_counts
-        used = (channel for key, channel in summary.channels.items() if counts.get(key))
-        links = ((summary.schemas.get(channel.schema_id), channel, None) for channel in used)
-    for schema, channel, _ in links:
-        if schema and channel.message_encoding == "cdr":
-            yield channel.topic, schema.name
+        counts, channels = summary.statistics.channel_message_counts, summary.channels.values()
+        links = ((summary.schemas.get(c.schema_id), c, counts.get(c.id, 0)) for c in channels)
+    for schema, channel, count in links:
+        if count and schema and channel.message_encoding == "cdr":
+            yield channel.topic, schema.name, count
 
 
 def _mcap_records(file: Path, topics: Collection[str]) -> Iterator[_Record]:

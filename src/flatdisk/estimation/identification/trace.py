@@ -51,14 +51,17 @@ def prepare(time: Array, gyro: Array, period: float, gyro_range: float | None) -
         return Trace(time, np.ascontiguousarray(gyro), limit)
     whole = len(time) // size * size
     blocks = gyro[:whole].reshape(-1, size, 3)
-    high, low = blocks.max(axis=1), blocks.min(axis=1)
-    mean = np.where(high >= limit, high, np.where(low <= -limit, low, blocks.mean(axis=1)))
+    mean = blocks.mean(axis=1)
+    for extreme, sign in ((blocks.min, -1.0), (blocks.max, 1.0)) if limit < math.inf else ():
+        np.copyto(mean, values := extreme(axis=1), where=sign * values >= limit)
     return Trace(time[:whole].reshape(-1, size).mean(axis=1), mean, limit)
 
 
 def _fresh(time: Array, gyro: Array) -> NDArray[np.bool_]:
     """The rows that are new samples, and no repeat of a stamp or of a held reading."""
     fresh = np.r_[True, (gyro[1:] != gyro[:-1]).any(axis=1)]
+    if fresh.all():
+        return np.r_[True, time[1:] != time[:-1]]
     holds = np.diff(np.flatnonzero(fresh), append=len(fresh))
     fresh |= np.repeat(holds > _LONGEST_HOLD, holds)
     fresh[fresh] = np.r_[True, np.diff(time[fresh]) != 0.0]

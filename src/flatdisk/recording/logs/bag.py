@@ -23,6 +23,7 @@ def read_bag(path: Path, topic: str | None, notes: list[str]) -> Recording:
     with open_bag(path, notes.append) as bag:
         imus = sorted(name for name, kind in bag.topics.items() if kind == _IMU)
         imu = _choose_topic(imus, topic, notes)
+        check_size(samples=bag.counts[imu])
         beside = imu.removesuffix("imu/data_raw") + "joint_states"  # in a flatdisk stack
         wanted = {imu, beside} if bag.topics.get(beside) == _JOINTS else {imu}
         for name, _, received_ns, message in bag.messages(wanted):
@@ -33,7 +34,6 @@ def read_bag(path: Path, topic: str | None, notes: list[str]) -> Recording:
             if name == imu:
                 numbers.extend((seconds, *_readings(message)))
                 arrivals.append(received_ns / 1e9)
-                check_size(samples=len(arrivals))
             else:
                 joints.extend((seconds, *names.slider_pairs(message.name, message.position)))
     time, gyro, accel = np.split(np.frombuffer(numbers).reshape(-1, 7), [1, 4], axis=1)

@@ -8,7 +8,7 @@ from array import array
 import numpy as np
 
 from flatdisk.errors import InputError
-from flatdisk.hardware.witmotion import FRAME_SIZE, Decoder, FrameFinder
+from flatdisk.hardware.witmotion.protocol import FRAME_SIZE, Decoder, FrameFinder
 from flatdisk.recording.logs.log import Hints, Recording, Series, check_size
 
 _FOREIGN = {

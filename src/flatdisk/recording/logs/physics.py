@@ -13,7 +13,7 @@ _STEP = 0.01  # s; faster samples are averaged
 _SLOW = 1.0  # rad/s; below it an accelerometer reads gravity, and little else
 _STEADY = 0.25  # s for which a reading must keep its size to be gravity
 _WINDOW = 4.0  # s over which a hand's accelerations cancel
-_MOST_WINDOWS = 40
+_MOST_WINDOWS, _MOST_ROWS = 40, 20_000
 
 
 class Motion(NamedTuple):
@@ -48,6 +48,8 @@ def gravity_turn(motion: Motion) -> float | None:
     A vector that is fixed in the world changes by -∫ ω × f dt. That is linear in the factor, and
     holds in any unit of force.
     """
+    if len(motion.time) > _MOST_ROWS:
+        motion = Motion(*map(np.concatenate, _windows(motion, _WINDOW)))
     level, best, factor = float(np.median(lengths(motion.force))), 0.6, None
     for rows in (1, 4, 16, 64):
         seen, told = _changes(motion, level, rows)
@@ -66,7 +68,7 @@ def _changes(motion: Motion, level: float, rows: int) -> tuple[Floats, Floats]:
     time, gyro, force = motion
     steps, slope = np.diff(time)[:, None], np.cross(force, gyro)
     told = np.vstack([np.zeros(3), np.cumsum((slope[1:] + slope[:-1]) * steps / 2, axis=0)])
-    broken = np.r_[False, ~((steps >= 0.0) & (steps <= 5.0 * np.mean(np.abs(steps))))[:, 0]]
+    broken = np.r_[False, ~((steps >= 0.0) & (steps <= 5.0 * np.percentile(steps, 80)))[:, 0]]
     astray = np.abs(lengths(force) - level) + 1e3 * level * broken
     astray, told, seen = (
         np.einsum("ij...->i...", p) / rows for p in Motion(astray, told, force).blocks(rows)
@@ -86,13 +88,21 @@ def resting_level(motion: Motion) -> float | None:
     return float(np.median(sizes[calm if calm.any() else steady]))
 
 
-def flight_share(motion: Motion) -> float:
+def flight_share(motion: Motion, brief: bool = False) -> float:
     """Of the busier stretches, those whose force free flight explains. It may be in any unit."""
-    strict = is_level(motion, G) or is_level(motion, 1.0)  # a slow roll is briefly like a spin
+    # For a moment, a slow roll feels like a spin in flight.
+    strict = not brief and (is_level(motion, G) or is_level(motion, 1.0))
     seconds, tolerance = (_WINDOW, 0.05) if strict else (0.4, 0.3)
     stretches = _windows(motion, seconds)
     unexplained = list(map(unexplained_force, *stretches))
-    return float(np.mean(unexplained <= tolerance * lengths(stretches.force).mean(axis=1)))
+    sizes, usual = lengths(stretches.force).mean(axis=1), np.median(lengths(motion.force))
+    return float(np.mean((unexplained <= tolerance * sizes) | (sizes < 0.2 * usual)))
+
+
+def is_weightless(motion: Motion) -> bool:
+    """In SI: whether the body spins throughout, and feels no more than a spin or noise gives."""
+    spins = np.count_nonzero(lengths(motion.gyro) < _SLOW) < min(20, len(motion.time) / 2)
+    return (spins and np.median(lengths(motion.force)) < 0.1 * G) or flight_share(motion) > 0.5
 
 
 def is_level(motion: Motion, level: float) -> bool:

@@ -143,7 +143,7 @@ def _log(
 
 def _keeps_force(motion: Motion, for_attitude: bool, notes: list[str]) -> bool:
     if not physics.shows_gravity(motion):
-        if not (falling := physics.flight_share(motion) > 0.5):
+        if not (falling := physics.is_weightless(motion)):
             notes.append("the accelerometer never shows gravity, and was left out")
         return falling
     if for_attitude and (turn := physics.steady_turn(motion)):
@@ -151,7 +151,11 @@ def _keeps_force(motion: Motion, for_attitude: bool, notes: list[str]) -> bool:
             f"a steady turn from about {turn[0]:.0f} s feels like a slope, "
             f"and may tilt the attitude by up to {turn[1]:.0f}°"
         )
-    elif for_attitude and physics.drift(motion).share > 0.35 and physics.flight_share(motion) < 0.1:
+    elif (
+        for_attitude
+        and physics.drift(motion).share > 0.35
+        and physics.flight_share(motion, brief=True) < 0.1
+    ):
         notes.append(
             "gravity does not turn as the gyro says: check that both sensors have the same axes, "
             "and check the units"

@@ -1,5 +1,6 @@
 """Reads a log's table: clean stretches at numpy's speed, and the rest cell by cell."""
 
+import io
 import math
 import re
 from array import array
@@ -19,7 +20,7 @@ from flatdisk.recording.logs.units import ACCEL, GYRO, TIME
 from flatdisk.recording.table import lines_of
 
 _HEAD = 300  # lines within which the numbers must begin
-_CHUNK = 2000  # lines parsed at once
+_CHUNK = 2**18  # characters parsed at once
 
 
 def read_table(
@@ -29,10 +30,10 @@ def read_table(
     lines = lines_of(text)
     head = list(islice(lines, _HEAD))
     if rewritten := monitor.as_table(head, lines):
-        head, lines = list(islice(rewritten, _HEAD)), rewritten
+        head = list(islice(rewritten, _HEAD))
     dialect = find_dialect(head, name, hints, notes)
     parser = _Parser(dialect, dialect.skip - bool(rewritten))
-    for chunk in _chunks(head[dialect.skip :], lines):
+    for chunk in _chunks(head[dialect.skip :], text, rewritten):
         parser.feed(chunk)
     table, sources = parser.finish(notes), parser.sources.names
 
@@ -89,12 +90,16 @@ def _stamps(values: Floats, dialect: Dialect) -> Series | None:
     return Series(stamps, ("s" if dialect.clock else first.unit,))
 
 
-def _chunks(head: list[str], lines: Iterator[str]) -> Iterator[list[str]]:
+def _chunks(head: list[str], text: TextIO, rewritten: Iterator[str] | None) -> Iterator[list[str]]:
     chunk, size = head, 0
     while chunk:
-        check_size(size := size + sum(map(len, chunk)))
         yield chunk
-        chunk = list(islice(lines, max(1, min(_CHUNK, 2**22 // len(chunk[-1])))))
+        if rewritten:
+            chunk = list(islice(rewritten, _HEAD))
+        else:
+            block = text.read(_CHUNK) + next(lines_of(text), "")
+            check_size(size := size + len(block))
+            chunk = io.StringIO(block).readlines()
 
 
 class _Sources(dict[str, float]):

@@ -109,6 +109,7 @@ class Scales:
         retimed = _near(tick, clock.size * ratio) and not _near(tick, clock.size)
         retimed &= timeline.STEPS[0] < period * ratio < timeline.STEPS[1]
         named = _name(size, _fitting_gyros(peak) | {"rpm": math.tau / 60.0})
+        named = named if clock.size < 60.0 else None  # minutes for seconds are like rad for deg
         if clock.other and clock.size != 1.0 and (whole or not retimed):
             return  # the unit of time has to come first
         if retimed and not (whole and not stated) and not (named and clock.stated):

@@ -99,7 +99,7 @@ def spread(time: Floats, gyro: Floats, notes: list[str]) -> Floats:
 
 def usual_step(time: Floats) -> float:
     """The mean step between the first distinct stamps, gaps apart."""
-    steps = np.abs(np.diff(time))
+    steps = np.abs(np.diff(time[: _START * 1000]))
     steps = steps[steps > 0.0][:_START]
     if not len(steps):
         raise InputError("its time never advances: give --sample-rate")
@@ -131,7 +131,8 @@ def faults(time: Floats, period: float) -> list[str]:
     """A line each for gaps, repeated stamps and jumps back."""
     steps, found = np.diff(time), []
     repeats, jumps = np.flatnonzero(steps == 0.0), np.flatnonzero(steps < 0.0)
-    long = min(1.75 * np.percentile(steps[steps > 0.0], 90), longest_step(period))
+    some = steps if len(repeats) else steps[:: 1 + len(steps) // 1_000_000]
+    long = min(1.75 * np.percentile(some[some > 0.0], 90), longest_step(period))
     if gaps := int((steps > long).sum()):
         at = steps.argmax()
         found.append(
