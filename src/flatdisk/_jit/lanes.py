@@ -25,10 +25,21 @@ T = TypeVar("T", bound=tuple[Any, ...])
 
 def new_block(*classes: type) -> Block:
     """A zeroed block for these named tuples, whose fields are floats or such named tuples."""
-    layout = np.dtype([(kind.__name__, np.float64, (_size(kind), LANES)) for kind in classes])
-    memory = np.zeros(layout.itemsize + 64, np.uint8)
-    start = -memory.ctypes.data % 64  # on a cache line, so that no SIMD load straddles two
-    return memory[start : start + layout.itemsize].view(layout)[0]
+    layout = np.dtype([field_for(kind, LANES) for kind in classes])
+    return aligned_zeros(1, layout.itemsize // 8)[0, : layout.itemsize // 8].view(layout)[0]
+
+
+def field_for(kind: type, lanes: int = 1) -> tuple[str, str, tuple[int, int]]:
+    """The field with which any record can serve as a block for this class."""
+    return kind.__name__, "f8", (_size(kind), lanes)
+
+
+def aligned_zeros(rows: int, least: int) -> NDArray[np.float64]:
+    """Rows of at least so many numbers. Each begins a cache line, so no SIMD load straddles two."""
+    length = least + -least % 8
+    memory = np.zeros(rows * length + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * length].reshape(rows, length)
 
 
 def read(block: Block, kind: type[T], lane: int) -> T:
@@ -83,7 +94,7 @@ def _addresses(builder: Any, layout: Any, block: Any, kind: type, lane: Any) -> 
     numbers = builder.bitcast(block, ir.DoubleType().as_pointer())
     first = builder.gep(numbers, [lane], inbounds=True)
     for row in range(_size(kind)):
-        offset = layout.offset(kind.__name__) // 8 + row * LANES
+        offset = layout.offset(kind.__name__) // 8 + row * layout.typeof(kind.__name__).shape[1]
         yield builder.gep(first, [lane.type(offset)], inbounds=True)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import equation, kernel
+from flatdisk._jit.lanes import field_for, read, record_in, write
 from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, over_lanes
 from flatdisk.control.lyapunov import equilibrium
 from flatdisk.control.polhode import descent, objective
@@ -29,11 +30,10 @@ from flatdisk.control.steering.task import Task, task_for
 from flatdisk.control.steering.time_to_go import (
     PREPARED,
     SOLVED,
-    TABLE_MEMORY,
+    TABLE,
     UNREACHED,
     Table,
     steps_from,
-    table_in,
     work_on,
 )
 from flatdisk.control.steering.travel import (
@@ -61,6 +61,8 @@ _MEMORY = np.dtype(
         ("caught", "f8"),  # 1 from the end of a plan until the spin escapes
         ("progress", "f8"),  # the most by which the steps to go have been below UNREACHED
         ("stalled", "f8"),  # steps taken since that last rose
+        field_for(Task),  # for that momentum
+        field_for(Problem),
     ]
 )
 _TABLE_START = ARRIVAL_MEMORY + _MEMORY.itemsize // 8
@@ -72,9 +74,9 @@ def _best_level(table: Table, problem: Problem, spin: Spin) -> tuple[int, float]
     task = problem.task
     lead = lead_time(task) + 0.5 * problem.step / problem.reach
     direction = magnified(problem.chart, coasted(spin.direction, spin.momentum, spin.inertia, lead))
-    now = int(level_of(task, spin.sliders) + 0.5)
+    now, reach = int(level_of(task, spin.sliders) + 0.5), int(problem.reach)
     best, least = now, UNREACHED
-    for level in range(max(now - problem.reach, 0), min(now + problem.reach + 1, LEVELS)):
+    for level in range(max(now - reach, 0), min(now + reach + 1, LEVELS)):
         place = place_after_step(problem, direction, inertia_at_level(task, level))
         steps = steps_from(table, place, level)
         if steps < least:
@@ -130,15 +132,14 @@ def transfer(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
     spin = spin_of(sensed, settings.body)
     if not is_spinning(spin):
         return STILL
-    kept = memory[ARRIVAL_MEMORY:_TABLE_START].view(_MEMORY)[0]
+    kept = record_in(memory[ARRIVAL_MEMORY:], _MEMORY)
     elapsed, kept["time"] = max(sensed.time - kept["time"], 0.0), sensed.time
     if abs(spin.momentum - kept["momentum"]) > _STALE * spin.momentum:
         kept["momentum"], kept["shares"], kept["progress"] = spin.momentum, 0.0, 0.0
-    task = task_for(settings, kept["momentum"])
-    problem, table = (
-        problem_for(task, kept["momentum"]),
-        table_in(memory[_TABLE_START:][:TABLE_MEMORY]),
-    )
+        write(kept, 0, task_for(settings, spin.momentum))
+        write(kept, 0, problem_for(read(kept, Task, 0), spin.momentum))
+    task, problem = read(kept, Task, 0), read(kept, Problem, 0)
+    table = record_in(memory[_TABLE_START:], TABLE)
     planning = _wants_plan(problem, spin, kept) and _is_ready(table, problem, kept)
     if planning and not is_near_steady_axis(problem, spin.direction):
         level, steps = _best_level(table, problem, spin)
@@ -151,7 +152,7 @@ def transfer(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
 TRANSFER = Law(
     ("transfer",),
     over_lanes(transfer),
-    memory=_TABLE_START + TABLE_MEMORY,
+    memory=_TABLE_START + TABLE.itemsize // 8,
     objective=objective,
     refusal=never_stable,
     obstacle=equilibrium,

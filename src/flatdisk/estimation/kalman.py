@@ -1,6 +1,10 @@
-"""The measurement step of a Kalman filter, one scalar at a time and without allocation."""
+"""The measurement step of a Kalman filter, one scalar at a time and without allocation.
+
+In a kernel its arrays must be fields of a record.
+"""
 
 from flatdisk._jit import equation
+from flatdisk._jit.rows import row_of, set_row
 from flatdisk.mechanics.vectors import Floats, Vector
 
 Array = Floats
@@ -20,21 +24,16 @@ def put(values: Array, start: int, vector: Vector) -> None:
 
 @equation
 def project(covariance: Array, row: Array, spread: Array) -> float:
-    """Fill `spread` with P·h, and return hᵀP·h, the variance of the predicted measurement.
-
-    A `row` h that is shorter than the state is taken to end in zeros.
-    """
-    size = len(spread)
-    for i in range(size):
-        spread[i] = 0.0
-    for j in range(len(row)):
-        weight = row[j]
-        if weight != 0.0:
-            for i in range(size):
-                spread[i] += weight * covariance[j, i]
+    """Fill `spread` with P·h, and return hᵀP·h, the variance of the predicted measurement."""
+    total = row[0] * row_of(covariance, 0)
+    for j in range(1, len(row)):
+        if row[j] != 0.0:
+            total = total + row[j] * row_of(covariance, j)
+    set_row(spread, 0, total)
     variance = 0.0
     for i in range(len(row)):
-        variance += row[i] * spread[i]
+        if row[i] != 0.0:
+            variance += row[i] * spread[i]
     return variance
 
 
@@ -43,9 +42,7 @@ def absorb(
     state: Array, covariance: Array, spread: Array, innovation: float, variance: float
 ) -> None:
     """Update in place. `spread` comes from `project`; `variance` is that of the innovation."""
-    weight = 1.0 / variance
-    for i in range(len(state)):
-        along = spread[i]
-        state[i] += along * weight * innovation
-        for j in range(len(state)):
-            covariance[i, j] -= along * spread[j] * weight  # in this order P stays symmetric
+    weight, across = 1.0 / variance, row_of(spread)
+    set_row(state, 0, row_of(state) + across * weight * innovation)
+    for i in range(len(state)):  # in this order of factors P stays symmetric
+        set_row(covariance, i, row_of(covariance, i) - spread[i] * across * weight)

@@ -22,6 +22,7 @@ from flatdisk.estimation.rates import (
     filter_rate,
     forget_flight,
     frame_deviation,
+    is_asleep,
     is_clipped,
     keep_flight,
     learnt_frame,
@@ -54,9 +55,10 @@ _OWN = np.dtype(
         ("rested", "f8"),  # s
     ]
 )
-_DETECTOR = _OWN.itemsize // 8
-_FILTER = _DETECTOR + DETECTOR.itemsize // 8
-_HISTORY = _FILTER + FILTER.itemsize // 8
+# The filter comes first, where its rows are aligned.
+_AT_OWN = FILTER.itemsize // 8
+_DETECTOR = _AT_OWN + _OWN.itemsize // 8
+_HISTORY = _DETECTOR + DETECTOR.itemsize // 8
 
 MotionUpdate = Callable[[Block, int, float, Vector, Vector, Pair, Array], tuple[Vector, int]]
 """(block with the FlightModel, lane, dt, gyro, specific force, sliders, memory): the rate in the
@@ -70,7 +72,7 @@ def motion_memory(delay_steps: int) -> int:
 
 @equation
 def filter_in(memory: Array) -> Any:
-    return record_in(memory[_FILTER:_HISTORY], FILTER)
+    return record_in(memory, FILTER)
 
 
 @kernel
@@ -82,12 +84,12 @@ def frame_and_deviation(block: Block, lane: int, memory: Array) -> tuple[Tensor,
 
 def gyro_bias(memory: Array) -> Vector:
     """In rad/s, in the body frame."""
-    return Vector(*memory[_FILTER + BIAS : _FILTER + BIAS + 3].tolist())
+    return Vector(*memory[BIAS : BIAS + 3].tolist())
 
 
 def gyro_bias_deviation(memory: Array) -> float:
     """In its worst direction, in rad/s."""
-    block = memory[_FILTER:_HISTORY].view(FILTER)[0]["covariance"][BIAS : BIAS + 3, BIAS : BIAS + 3]
+    block = filter_in(memory)["covariance"][BIAS : BIAS + 3, BIAS : BIAS + 3]
     return math.sqrt(max(np.linalg.eigvalsh(block)[-1], 0.0))
 
 
@@ -137,7 +139,7 @@ def motion_update(filtered: bool) -> MotionUpdate:
         block: Block, lane: int, dt: float, gyro: Vector, force: Vector, at: Pair, memory: Array
     ) -> tuple[Vector, int]:
         model, kept = read(block, FlightModel, lane), filter_in(memory)
-        own, detector = record_in(memory[:_DETECTOR], _OWN), memory[_DETECTOR:_FILTER]
+        own, detector = record_in(memory[_AT_OWN:], _OWN), memory[_DETECTOR:]
         if not own["started"]:
             own["started"] = 1.0
             switch_on(kept, model)
@@ -165,7 +167,7 @@ def motion_update(filtered: bool) -> MotionUpdate:
             own["skipped"] = 0.0
         if own["contact"] in (FLYING, UNKNOWN):
             own["rested"] = 0.0
-            if filtered and not clipped:
+            if filtered and not (is_asleep(kept, sample, model) or clipped):
                 rate = filter_rate(kept, sample, model)
         else:
             if was_free and kept["age"] > 0.0 and not clipped:

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from flatdisk._jit import equation
+from flatdisk._jit.rows import set_row, unit_row
 from flatdisk.estimation.kalman import UNIT_VECTORS, Array, part, put
 from flatdisk.mechanics.body import Body
 from flatdisk.mechanics.dynamics import momentum_rate
@@ -86,15 +87,17 @@ def corrected(state: Array, told: Inertia) -> Tensor:
 
 
 @equation
-def _momentum_by(index: int, rate: Vector, pace: Vector) -> Vector:
-    """The derivative of Iω by a state that is part of I."""
-    if index == LAG:
-        return Vector(-pace.x * rate.x, -pace.y * rate.y, -pace.z * rate.z)
-    if MOMENTS <= index < PRODUCTS:
-        return apply(Tensor(UNIT_VECTORS[index - MOMENTS], ZERO), rate)
-    if PRODUCTS <= index < DRAG:
-        return apply(Tensor(ZERO, UNIT_VECTORS[index - PRODUCTS]), rate)
-    return ZERO
+def _seeds(transition: Array, start: int) -> Vector:
+    """The derivatives of three states by every mover: each component is a row."""
+    x, y = unit_row(transition, start), unit_row(transition, start + 1)
+    return Vector(x, y, unit_row(transition, start + 2))
+
+
+@equation
+def _momentum_by(transition: Array, rate: Vector, pace: Vector) -> Vector:
+    """The derivatives of Iω by every mover, at a fixed rate."""
+    moments = subtract(_seeds(transition, MOMENTS), scale(unit_row(transition, LAG), pace))
+    return apply(Tensor(moments, _seeds(transition, PRODUCTS)), rate)
 
 
 @equation
@@ -122,18 +125,16 @@ def advance(
     put(state, RATE, rate)
 
     mid_rate, mid_pace = apply(middle, momentum), scale(0.5, add(last.pace, now.pace))
-    for j in range(MOVERS):
-        d_before = _momentum_by(j, old_rate, last.pace)
-        if j < MOMENTS:
-            d_before = apply(start, UNIT_VECTORS[j])
-        d_rate = apply(middle, subtract(d_before, _momentum_by(j, mid_rate, mid_pace)))
-        slope = add(momentum_rate(d_before, mid_rate, ZERO, drag), cross(momentum, d_rate))
-        if j == DRAG:
-            slope = scale(-1.0, momentum)
-        bend = add(cross(slope, mid_rate), cross(momentum, apply(middle, slope)))
-        d_after = add_scaled(d_before, dt, add_scaled(slope, 0.5 * dt, bend))
-        d_rate = apply(final, subtract(d_after, _momentum_by(j, rate, now.pace)))
-        transition[0, j], transition[1, j], transition[2, j] = d_rate
+    d_before = apply(start, _seeds(transition, RATE))  # each d_ is by all movers at once
+    d_before = add(d_before, _momentum_by(transition, old_rate, last.pace))
+    d_rate = apply(middle, subtract(d_before, _momentum_by(transition, mid_rate, mid_pace)))
+    slope = add(add_scaled(cross(d_before, mid_rate), -drag, d_before), cross(momentum, d_rate))
+    slope = subtract(slope, scale(unit_row(transition, DRAG), momentum))
+    bend = add(cross(slope, mid_rate), cross(momentum, apply(middle, slope)))
+    d_after = add_scaled(d_before, dt, add_scaled(slope, 0.5 * dt, bend))
+    d_rate = apply(final, subtract(d_after, _momentum_by(transition, rate, now.pace)))
+    for i in range(3):
+        set_row(transition, i, d_rate[i])
 
 
 @equation

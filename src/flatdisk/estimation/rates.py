@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flatdisk._jit import equation
+from flatdisk._jit import equation, kernel
+from flatdisk._jit.rows import row_of, set_row
 from flatdisk.estimation.kalman import UNIT_VECTORS, Array, absorb, part, project, put
 from flatdisk.estimation.rate_model import (
     BIAS,
@@ -53,6 +54,8 @@ _SLIDER_JITTER = 3e-4  # s
 _MISFIT_TIME = 0.25  # s over which the innovations' size is averaged
 _GATE = 25.0  # a squared, normalised innovation above this was a knock
 _YOUTH = 0.5  # s in which the filter is so open that a knock spoils all it has learnt
+_QUIET_TIME = 2.0  # s of a steady spin, after which a filter that seeks only the bias sleeps
+_QUIET = 0.02  # of the rate: by how much a steady spin's readings may stray, beside their noise
 _WILDEST_BIAS = 6.0 * BIAS_DEVIATION  # more than this is a wrong model, and no bias
 
 FILTER = np.dtype(
@@ -63,13 +66,15 @@ FILTER = np.dtype(
         ("prior_covariance", "f8", (SIZE, SIZE)),
         ("row", "f8", SIZE),
         ("spread", "f8", SIZE),
-        ("transition", "f8", (3, MOVERS)),
         ("moved", "f8", (3, SIZE)),
+        ("transition", "f8", (3, MOVERS)),
         ("moments", "f8", 3),  # as told, at the last sample
         ("pace", "f8", 3),  # their rate of change
         ("unrest", "f8"),  # their recent relative error
         ("following", "f8"),  # 1 while the state's rate is that of the last sample
         ("age", "f8"),  # s for which it has been learning
+        ("quiet", "f8"),  # s for which the sliders have stood and the spin has been steady
+        ("steady", "f8", 3),  # the reading when that began
         ("distrust", "f8"),  # the least misfit, once the model has proved wrong
         ("misfit", "f8"),  # how many times larger the innovations' variance is than modelled
     ]
@@ -93,10 +98,9 @@ def is_clipped(reading: float, gyro_range: float) -> bool:
 
 @equation
 def _copy(state: Array, covariance: Array, into_state: Array, into_covariance: Array) -> None:
+    set_row(into_state, 0, row_of(state))
     for i in range(SIZE):
-        into_state[i] = state[i]
-        for j in range(SIZE):
-            into_covariance[i, j] = covariance[i, j]
+        set_row(into_covariance, i, row_of(covariance, i))
 
 
 @equation
@@ -114,11 +118,11 @@ def switch_on(kept: _Kept, model: FlightModel) -> None:
     forget_flight(kept)
 
 
-@equation
+@kernel
 def forget_flight(kept: _Kept) -> None:
     """Go back to what was known before it."""
     _copy(kept["prior"], kept["prior_covariance"], kept["state"], kept["covariance"])
-    kept["age"], kept["following"] = 0.0, 0.0
+    kept["age"], kept["following"], kept["quiet"] = 0.0, 0.0, 0.0
 
 
 @equation
@@ -155,10 +159,14 @@ def _predict(kept: _Kept, now: Inertia, drag: float, dt: float) -> None:
     last = Inertia(Tensor(part(kept["moments"], 0), now.tensor.products), part(kept["pace"], 0))
     advance(kept["state"], last, now, drag, dt, transition)
     for i in range(3):
-        project(covariance, transition[i], moved[i])
+        row = transition[i, 0] * row_of(covariance, 0)
+        for k in range(1, MOVERS):
+            row = row + transition[i, k] * row_of(covariance, k)
+        set_row(moved, i, row)
     for i in range(3):
+        set_row(covariance, i, row_of(moved, i))
         for j in range(3, SIZE):
-            covariance[i, j] = covariance[j, i] = moved[i, j]
+            covariance[j, i] = moved[i, j]
         for j in range(i + 1):
             total = 0.0
             for k in range(MOVERS):
@@ -179,7 +187,7 @@ def _reading_variance(kept: _Kept, sample: GyroSample, now: Inertia, model: Flig
     return max(model.gyro_noise, _NOISE_FLOOR) ** 2 + sliding + sample.jitter**2
 
 
-@equation
+@kernel
 def _correct(kept: _Kept, gyro: Vector, noise: float, model: FlightModel) -> bool:
     """Learn from the axes that are not clipped. False if the model does not explain them."""
     state, covariance = kept["state"], kept["covariance"]
@@ -253,6 +261,26 @@ def _deviations(kept: _Kept, i: int) -> Vector:
 
 
 @equation
+def is_asleep(kept: _Kept, sample: GyroSample, model: FlightModel) -> bool:
+    """Whether the filter can pass over a sample, since a steady spin has no more to tell.
+
+    It then takes the rate afresh from the first sample that is not steady.
+    """
+    gyro, sliders, dt, _ = sample
+    size, strayed = norm(gyro), norm(subtract(gyro, part(kept["steady"], 0)))
+    still = tensor_at(model.body, sliders).moments == part(kept["moments"], 0)
+    steady = strayed < _QUIET * size + 8.0 * model.gyro_noise and dt > 0.0
+    if still and steady and not (model.learns or is_clipped(1.1 * size, model.gyro_range)):
+        kept["quiet"] += dt
+    else:
+        kept["quiet"] = 0.0
+        put(kept["steady"], 0, gyro)
+    if kept["quiet"] > _QUIET_TIME:
+        kept["following"] = 0.0
+    return bool(kept["quiet"] > _QUIET_TIME)
+
+
+@kernel
 def filter_rate(kept: _Kept, sample: GyroSample, model: FlightModel) -> Vector:
     """The body rate in rad/s at the time of a sample that was taken in free flight.
 

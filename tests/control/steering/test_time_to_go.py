@@ -10,9 +10,8 @@ from flatdisk.control.steering.task import task_for
 from flatdisk.control.steering.time_to_go import (
     PREPARED,
     SOLVED,
-    TABLE_MEMORY,
+    TABLE,
     steps_from,
-    table_in,
     work_on,
 )
 
@@ -21,10 +20,10 @@ from flatdisk.control.steering.time_to_go import (
 def solving():
     """The problem, its solved table, and the steps to go after each sweep."""
     problem = problem_for(task_for(settings_for("+z"), 25.0), 25.0)
-    table, history = table_in(np.zeros(TABLE_MEMORY)), []
+    table, history = np.zeros(1, TABLE)[0], []
     for share in range(SOLVED):
         work_on(table, share, problem)
-        history.append(table.steps.copy())
+        history.append(table["steps"].copy())
     return problem, table, np.array(history[PREPARED - 1 :])
 
 

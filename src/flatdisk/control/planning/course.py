@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 from flatdisk._jit import equation, kernel
+from flatdisk._jit.rows import Row, if_less
 from flatdisk.control.steering.hold import stability_margin
 from flatdisk.control.steering.task import Task, safe_margin
 from flatdisk.control.steering.travel import position_at, stroke_time, travel_at
@@ -121,18 +122,18 @@ def turned(course: Course, direction: Vector, travel: Pair, step: float) -> Vect
 
 
 @equation
-def distance(course: Course, direction: Vector) -> float:
+def distance(course: Course, direction: Vector) -> Row:
     """Its logarithm is about the time that is left, if the sliders were parked now.
 
     It is the size of the polhode in the target's lobe, 1 on the separatrix, and the inverse of
     that size in the other lobes. Along the separatrix it favours the target's side.
     """
     along, ratio = dot(direction, course.target), course.ratio
-    middle, far = dot(direction, course.middle) ** 2, dot(direction, course.far) ** 2
-    whole = along * along + middle + far
-    size = middle + ratio * far
-    inside, breadth = size < whole, 2.0 * (1.0 - 1.0 / ratio) ** 2
+    middle, far = dot(direction, course.middle), dot(direction, course.far)
+    whole = along * along + middle * middle + far * far
+    size = middle * middle + ratio * (far * far)
     beside = abs(ratio * whole - size) + _STEADY * ratio
-    top = (size + _GONE if along > 0.0 else whole) if inside else beside + breadth * (size - whole)
-    bottom = (whole if along > 0.0 else size + _STEADY) if inside else beside
+    outside = beside + 2.0 * (1.0 - 1.0 / ratio) ** 2 * (size - whole)
+    top = if_less(size, whole, if_less(0.0, along, size + _GONE, whole), outside)
+    bottom = if_less(size, whole, if_less(0.0, along, whole, size + _STEADY), beside)
     return top / bottom * (1.0 + _SIDE * (1.0 - along))

@@ -11,26 +11,29 @@ import numpy as np
 
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import record_in
+from flatdisk._jit.rows import Row, if_less, root, row_of, set_row
 from flatdisk.control.law import Memory
 from flatdisk.control.planning.course import KNOTS, Course, distance, turned
 from flatdisk.mechanics.body import Pair
-from flatdisk.mechanics.vectors import Floats, Vector, clamp
+from flatdisk.mechanics.vectors import Vector, add
 
 _TRIALS = 32  # in a round; the first is the plan itself
 _ROUNDS = 61  # in the table
 _FIRST_ROUNDS, _LATER_ROUNDS = 8, 2  # for a new plan, and at each knot after that
 _TRAVEL_COST = 0.07  # of crossing the stroke once, in e-folds of `distance`
-# A variation: from knot _FIRST to _LAST, goal = _KEPT · (the plan's path - park) + park + shift.
-_FIRST, _LAST, _KEPT, _SHIFT_Y, _SHIFT_Z = range(5)
-_X, _Y, _Z, _AT_Y, _AT_Z, _SPEED_Y, _SPEED_Z, _FROM_Y, _FROM_Z, _PRODUCT, _MOVED = range(11)
+
+# From knot `first` to `last`, a goal becomes kept · (the plan's path - park) + park + shift.
+_ROUND = np.dtype([(name, "f4", (2, _TRIALS)) for name in ("first", "last", "kept", "shift")])
 
 PLAN = np.dtype(
     [
         ("goals", "f8", (KNOTS, 2)),  # travels
         ("path", "f8", (KNOTS, 2)),  # the nearest goals that have the same effect
         ("rounds", "f8"),
-        ("variations", "f8", (5, _TRIALS)),
-        ("trials", "f8", (11, _TRIALS)),
+        # Of each trial:
+        ("tried", "f4", (2 * KNOTS, _TRIALS)),  # the goals
+        ("distances", "f4", (KNOTS // 2, _TRIALS)),  # at every second knot
+        ("moved", "f4", _TRIALS),
     ]
 )
 
@@ -42,7 +45,8 @@ class Slide(NamedTuple):
     speed: Pair  # travel a knot
 
 
-def _variations() -> Floats:
+def _variations() -> Any:
+    """Each field has a row for each pair."""
     random, shape = np.random.RandomState(0), (_ROUNDS, _TRIALS)  # its stream never changes
     length = np.floor(np.exp(random.uniform(0.0, math.log(KNOTS / 2), shape)))
     first = np.floor(KNOTS * random.uniform(0.0, 1.0, shape) ** 1.5) - length // 2
@@ -57,37 +61,42 @@ def _variations() -> Floats:
     last = np.where(parking & (kind > 0.95), KNOTS, first + length - 1)
     last[:, 0] = -1.0
     shifts[parking] = 0.0
-    return np.ascontiguousarray(np.stack([first, last, kept, *np.moveaxis(shifts, 2, 0)], axis=1))
+    idle = (shifts == 0.0) & (kept == 1.0)[..., None]
+    fields = first[..., None], np.where(idle, -1.0, last[..., None]), kept[..., None], shifts
+    rounds = np.zeros(_ROUNDS, _ROUND)
+    for name, values in zip(_ROUND.names or (), fields, strict=True):
+        rounds[name] = values.swapaxes(1, 2)
+    return rounds
 
 
 _VARIATIONS = _variations()
 
 
 @equation
-def _varied(
-    goal: float, path: float, park: float, within: bool, kept: float, shift: float
-) -> float:
-    changed = within and (shift != 0.0 or kept != 1.0)
-    return clamp(park + kept * (path - park) + shift, 0.0, 1.0) if changed else goal
+def _clamp(value: Row, low: Row, high: Row) -> Row:
+    """Twice as quick as one choice within another."""
+    value = if_less(low, value, value, low)
+    return if_less(value, high, value, high)
 
 
 @equation
-def _goals(plan: Any, course: Course, knot: int, trial: int) -> Pair:
-    goals, path, tried = plan["goals"], plan["path"], plan["variations"]
-    within, kept = tried[_FIRST, trial] <= knot <= tried[_LAST, trial], tried[_KEPT, trial]
-    return Pair(
-        _varied(goals[knot, 0], path[knot, 0], course.park.y, within, kept, tried[_SHIFT_Y, trial]),
-        _varied(goals[knot, 1], path[knot, 1], course.park.z, within, kept, tried[_SHIFT_Z, trial]),
-    )
+def _goal(plan: Any, varied: Any, knot: int, pair: int, park: float) -> Row:
+    kept, shift = row_of(varied["kept"], pair), row_of(varied["shift"], pair)
+    changed = _clamp(park + kept * (plan["path"][knot, pair] - park) + shift, 0.0, 1.0)
+    planned = plan["goals"][knot, pair]
+    goal = if_less(knot, row_of(varied["first"], pair), planned, changed)
+    goal = if_less(row_of(varied["last"], pair), knot, planned, goal)
+    set_row(plan["tried"], 2 * knot + pair, goal)
+    return goal
 
 
 @equation
-def _next_speed(course: Course, at: float, speed: float, goal: float) -> float:
+def _next_speed(course: Course, at: Row, speed: Row, goal: Row) -> Row:
     """As fast towards the goal as still allows a stop on it. The speed changes evenly."""
     way, change = goal - at - 0.5 * speed, course.change
-    braking = math.sqrt(change * (0.25 * change + 2.0 * abs(way))) - 0.5 * change
-    limit = braking if braking < course.reach else course.reach
-    return clamp(clamp(way, -limit, limit), speed - change, speed + change)
+    braking = root(0.25 * change * change + 2.0 * change * abs(way)) - 0.5 * change
+    limit = if_less(braking, course.reach, braking, course.reach)
+    return _clamp(_clamp(way, 0.0 - limit, limit), speed - change, speed + change)
 
 
 @equation
@@ -96,8 +105,8 @@ def _moved(course: Course, last: Slide, goals: Pair, knot: int) -> Slide:
     (at, speed), (y, z) = last, course.park
     left = course.reach * max(KNOTS - 2 - knot - course.reach / course.change, 0.0)
     left = left if left < course.leeway else course.leeway
-    speed_y = _next_speed(course, at.y, speed.y, clamp(goals.y, y - left, y + left))
-    speed_z = _next_speed(course, at.z, speed.z, clamp(goals.z, z - left, z + left))
+    speed_y = _next_speed(course, at.y, speed.y, _clamp(goals.y, y - left, y + left))
+    speed_z = _next_speed(course, at.z, speed.z, _clamp(goals.z, z - left, z + left))
     at = Pair(at.y + 0.5 * (speed.y + speed_y), at.z + 0.5 * (speed.z + speed_z))
     return Slide(at, Pair(speed_y, speed_z))
 
@@ -113,41 +122,42 @@ def _trace(plan: Any, course: Course, slide: Slide) -> None:
 
 
 @equation
-def _try(plan: Any, course: Course, direction: Vector, start: Slide) -> None:
-    state = plan["trials"]
-    for i in range(_TRIALS):
-        state[_X, i], state[_Y, i], state[_Z, i] = direction
-        (state[_AT_Y, i], state[_AT_Z, i]), (state[_SPEED_Y, i], state[_SPEED_Z, i]) = start
-        state[_PRODUCT, i], state[_MOVED, i] = 1.0, 0.0
+def _try(plan: Any, varied: Any, course: Course, direction: Vector, start: Slide) -> None:
+    """Each number that differs between the trials is a row of float32."""
+    moved = zero = 0.0 * row_of(varied["kept"])
+    now = add(direction, Vector(zero, zero, zero))
+    (y, z), (speed_y, speed_z) = start
+    slide = Slide(Pair(zero + y, zero + z), Pair(zero + speed_y, zero + speed_z))
     for knot in range(KNOTS):
-        for i in range(_TRIALS):
-            was = Pair(state[_AT_Y, i], state[_AT_Z, i])
-            last = Slide(was, Pair(state[_SPEED_Y, i], state[_SPEED_Z, i]))
-            at, speed = _moved(course, last, _goals(plan, course, knot, i), knot)
-            state[_FROM_Y, i], state[_FROM_Z, i] = was
-            (state[_AT_Y, i], state[_AT_Z, i]), (state[_SPEED_Y, i], state[_SPEED_Z, i]) = at, speed
-            state[_MOVED, i] += abs(at.y - was.y) + abs(at.z - was.z)
+        goals = (
+            _goal(plan, varied, knot, 0, course.park.y),
+            _goal(plan, varied, knot, 1, course.park.z),
+        )
+        was, slide = slide.at, _moved(course, slide, Pair(*goals), knot)
+        way = Pair(slide.at.y - was.y, slide.at.z - was.z)
+        moved = moved + abs(way.y) + abs(way.z)
         for substep in range(course.substeps):
-            share = (substep + 0.5) / course.substeps
-            for i in range(_TRIALS):
-                y, z = state[_FROM_Y, i], state[_FROM_Z, i]
-                at = Pair(y + share * (state[_AT_Y, i] - y), z + share * (state[_AT_Z, i] - z))
-                now = Vector(state[_X, i], state[_Y, i], state[_Z, i])
-                state[_X, i], state[_Y, i], state[_Z, i] = turned(course, now, at, course.step)
-        for i in range(_TRIALS if knot % 2 else 0):
-            state[_PRODUCT, i] *= distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]))
+            share = (substep + 0.5) * (1.0 / course.substeps)
+            now = turned(
+                course, now, Pair(was.y + share * way.y, was.z + share * way.z), course.step
+            )
+        if knot % 2:
+            set_row(plan["distances"], knot // 2, distance(course, now))
+    set_row(plan["moved"], 0, moved)
 
 
 @equation
-def _cheapest(plan: Any, course: Course) -> int:
+def _cheapest(plan: Any) -> int:
     """The cost is the logarithm of `distance`, on average and at the end, and the travel."""
-    state, best, least = plan["trials"], 0, math.inf
-    for i in range(_TRIALS):
-        last = distance(course, Vector(state[_X, i], state[_Y, i], state[_Z, i]))
-        cost = math.log(state[_PRODUCT, i]) * (2.0 / KNOTS) + math.log(last)
-        cost += _TRAVEL_COST * state[_MOVED, i]
+    distances, best, least = plan["distances"], 0, math.inf
+    for trial in range(_TRIALS):
+        product = 1.0
+        for knot in range(KNOTS // 2):
+            product *= distances[knot, trial]
+        cost = math.log(product) * (2.0 / KNOTS) + math.log(distances[-1, trial])
+        cost += _TRAVEL_COST * plan["moved"][trial]
         if cost < least:
-            best, least = i, cost
+            best, least = trial, cost
     return best
 
 
@@ -168,14 +178,13 @@ def improve(memory: Memory, course: Course, direction: Vector, start: Slide, don
         shifted = kept and knot + 1 < KNOTS
         later = Pair(goals[knot + 1, 0], goals[knot + 1, 1]) if shifted else course.park
         goals[knot, 0], goals[knot, 1] = later
+    best = -1
     for _ in range(0 if done else _LATER_ROUNDS if kept else _FIRST_ROUNDS):
-        for row in range(5):
-            for i in range(_TRIALS):
-                plan["variations"][row, i] = _VARIATIONS[int(plan["rounds"]) % _ROUNDS, row, i]
+        if best:
+            _trace(plan, course, start)
+        _try(plan, _VARIATIONS[int(plan["rounds"]) % _ROUNDS], course, direction, start)
         plan["rounds"] += 1.0
-        _trace(plan, course, start)
-        _try(plan, course, direction, start)
-        best = _cheapest(plan, course)
+        best, tried = _cheapest(plan), plan["tried"]
         for knot in range(KNOTS if best else 0):
-            goals[knot, 0], goals[knot, 1] = _goals(plan, course, knot, best)
+            goals[knot, 0], goals[knot, 1] = tried[2 * knot, best], tried[2 * knot + 1, best]
     return _moved(course, start, Pair(goals[0, 0], goals[0, 1]), 0).speed

@@ -12,11 +12,10 @@ from flatdisk._jit import equation, kernel
 from flatdisk.control.steering.chart import Chart, Place, nearest_axis, place_of
 from flatdisk.control.steering.hold import stability_margin
 from flatdisk.control.steering.orbit import Orbit
-from flatdisk.control.steering.spin import coasted
 from flatdisk.control.steering.task import Task, paced
 from flatdisk.control.steering.travel import position_at, stroke_time, travel_at
 from flatdisk.mechanics.body import Pair, inertia_at
-from flatdisk.mechanics.vectors import Vector, clamp, dot, multiply
+from flatdisk.mechanics.vectors import Vector, add, add_scaled, clamp, divide, dot, multiply, scale
 
 LEVELS = 9
 
@@ -33,7 +32,7 @@ class Problem(NamedTuple):
     momentum: float  # kg·m²/s
     steady: Vector  # 1 for each body axis that is stable at every level, else 0
     step: float  # s
-    reach: int  # levels in one step
+    reach: float  # whole levels in one step
 
 
 @kernel
@@ -82,7 +81,7 @@ def problem_for(task: Task, momentum: float) -> Problem:
     wanted, per_level = _STEP_ANGLE / (momentum * slowest), stroke_time(task) / (LEVELS - 1)
     reach = int(clamp(wanted / per_level + 0.5, 1.0, LEVELS - 1.0))
     step = max(wanted, reach * per_level) if reach == LEVELS - 1 else reach * per_level
-    return Problem(task, Chart(task.axis, stretch), momentum, steady, step, reach)
+    return Problem(task, Chart(task.axis, stretch), momentum, steady, step, float(reach))
 
 
 @equation
@@ -122,5 +121,28 @@ def is_caught(problem: Problem, orbit: Orbit, inertia: Vector) -> bool:
 
 
 @equation
+def may_be_caught(problem: Problem, direction: Vector) -> bool:
+    """Far cheaper than `is_caught`: no orbit is smaller than its present angle from the target."""
+    along, size = (
+        dot(direction, problem.task.axis),
+        _SPIRALLING if has_steady_target(problem) else _CAUGHT,
+    )
+    return along > 0.0 and 1.0 - along * along < 1.01 * size
+
+
+@equation
+def _slope(n: Vector, gaps: Vector) -> Vector:
+    return multiply(gaps, Vector(n.y * n.z, n.z * n.x, n.x * n.y))
+
+
+@equation
 def place_after_step(problem: Problem, direction: Vector, inertia: Vector) -> Place:
-    return place_of(problem.chart, coasted(direction, problem.momentum, inertia, problem.step))
+    """By one Runge-Kutta step. It is `coasted` without the divisions, for a table's many states."""
+    turn = divide(scale(problem.step * problem.momentum, Vector(1.0, 1.0, 1.0)), inertia)
+    gaps = Vector(turn.z - turn.y, turn.x - turn.z, turn.y - turn.x)
+    k1 = _slope(direction, gaps)
+    k2 = _slope(add_scaled(direction, 0.5, k1), gaps)
+    k3 = _slope(add_scaled(direction, 0.5, k2), gaps)
+    k4 = _slope(add(direction, k3), gaps)
+    change = add_scaled(add(k1, k4), 2.0, add(k2, k3))
+    return place_of(problem.chart, add_scaled(direction, 1.0 / 6.0, change))

@@ -5,13 +5,11 @@ interpolation between the chart's nodes. Values only fall, so an unfinished tabl
 """
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flatdisk._jit import equation, kernel
-from flatdisk.control.law import Memory
 from flatdisk.control.steering.chart import COLUMNS, ROWS, Chart, Place, direction_at
 from flatdisk.control.steering.orbit import orbit_through
 from flatdisk.control.steering.problem import (
@@ -19,46 +17,61 @@ from flatdisk.control.steering.problem import (
     Problem,
     inertia_at_level,
     is_caught,
+    may_be_caught,
     place_after_step,
 )
 from flatdisk.mechanics.vectors import dot
 
 UNREACHED = 200.0  # steps; the value of a state from which no way is known
-TABLE_MEMORY = 3 * ROWS * COLUMNS * LEVELS // 2
 
 _ROWS_A_SHARE = 4
 PREPARED = ROWS // _ROWS_A_SHARE  # shares of work after which the table can be read
 SOLVED = PREPARED + 60  # and after which it is final: each later share is one sweep
 
-_GOAL = -1.0  # in place of the row that a state leads to
+_STATES = ROWS * COLUMNS * LEVELS  # numbered by row, then column, then level
+_GOAL = 0xFFFF  # in place of the state that a state leads to
 _CLOSE = math.cos(math.radians(0.9))
 _CLOSE_COST = 0.3  # of a step so close to the target that the spin has as good as arrived
 
 
-class Table(NamedTuple):
-    """Each array is indexed by row, column and level."""
-
-    steps: NDArray[np.float32]  # the steps to go
-    next_row: NDArray[np.float32]  # where a step at this level leads
-    next_column: NDArray[np.float32]
+TABLE = np.dtype(
+    [
+        ("steps", "f8", _STATES),  # to go, rounded as float32
+        # The cell to which a step at a state's own level leads, and the place in that cell:
+        ("corner", "u2", _STATES),
+        ("beside", "u2", _STATES),
+        ("up", "f4", _STATES),
+        ("across", "f4", _STATES),
+    ]
+)
+Table = Any  # one record of TABLE
 
 
 @equation
-def table_in(memory: Memory) -> Table:
-    """A view of `TABLE_MEMORY` numbers."""
-    arrays = memory.view(np.float32).reshape((3, ROWS, COLUMNS, LEVELS))
-    return Table(arrays[0], arrays[1], arrays[2])
+def _rounded(value: float) -> float:
+    return np.float64(np.float32(value))
+
+
+@equation
+def _cell(place: Place, level: int) -> tuple[int, int, float, float]:
+    """The two lower corners of the cell about a place, and how far up and across it lies."""
+    row, column = min(int(place.row), ROWS - 2), min(int(place.column), COLUMNS - 1)
+    corner = (row * COLUMNS + column) * LEVELS + level
+    beside = corner + (1 if column + 1 < COLUMNS else 1 - COLUMNS) * LEVELS
+    return corner, beside, place.row - row, place.column - column
+
+
+@equation
+def _between(table: Table, corner: int, beside: int, up: float, across: float) -> float:
+    steps, above = table["steps"], COLUMNS * LEVELS
+    lower = (1.0 - across) * steps[corner] + across * steps[beside]
+    upper = (1.0 - across) * steps[corner + above] + across * steps[beside + above]
+    return float((1.0 - up) * lower + up * upper)
 
 
 @equation
 def steps_from(table: Table, place: Place, level: int) -> float:
-    row, column = min(int(place.row), ROWS - 2), min(int(place.column), COLUMNS - 1)
-    up, across = place.row - row, place.column - column
-    beside = column + 1 if column + 1 < COLUMNS else 0
-    steps = table.steps
-    lower = (1.0 - across) * steps[row, column, level] + across * steps[row, beside, level]
-    upper = (1.0 - across) * steps[row + 1, column, level] + across * steps[row + 1, beside, level]
-    return float((1.0 - up) * lower + up * upper)
+    return _between(table, *_cell(place, level))
 
 
 @equation
@@ -66,13 +79,18 @@ def _prepare_row(table: Table, row: int, problem: Problem) -> None:
     """Find where one step leads from each state of a row."""
     for column in range(COLUMNS):
         direction = direction_at(problem.chart, Place(float(row), float(column)))
+        near = may_be_caught(problem, direction)
         for level in range(LEVELS):
+            state = (row * COLUMNS + column) * LEVELS + level
             inertia = inertia_at_level(problem.task, level)
+            if near and is_caught(problem, orbit_through(direction, inertia), inertia):
+                table["steps"][state], table["corner"][state] = 0.0, _GOAL
+                continue
             place = place_after_step(problem, direction, inertia)
-            caught = is_caught(problem, orbit_through(direction, inertia), inertia)
-            table.next_row[row, column, level] = _GOAL if caught else place.row
-            table.next_column[row, column, level] = place.column
-            table.steps[row, column, level] = 0.0 if caught else UNREACHED
+            place = Place(_rounded(place.row), _rounded(place.column))
+            corner, beside, up, across = _cell(place, level)
+            table["steps"][state], table["corner"][state] = UNREACHED, corner
+            table["beside"][state], table["up"][state], table["across"][state] = beside, up, across
 
 
 @equation
@@ -83,22 +101,28 @@ def _step_cost(chart: Chart, row: int) -> float:
 
 
 @equation
-def _relax(table: Table, row: int, column: int, cost: float, reach: int) -> None:
+def _relax(table: Table, node: int, cost: float, reach: int) -> None:
     """Bellman's equation at one node: a step at any level serves all levels within reach of it."""
+    steps = table["steps"]
     for level in range(LEVELS):
-        place = Place(table.next_row[row, column, level], table.next_column[row, column, level])
-        if place.row != _GOAL:
-            steps = cost + steps_from(table, place, level)
-            for start in range(max(level - reach, 0), min(level + reach + 1, LEVELS)):
-                table.steps[row, column, start] = min(table.steps[row, column, start], steps)
+        state = np.uint32(node * LEVELS + level)
+        corner, beside = np.int64(table["corner"][state]), np.int64(table["beside"][state])
+        if corner != _GOAL:
+            up, across = np.float64(table["up"][state]), np.float64(table["across"][state])
+            found = _rounded(cost + _between(table, corner, beside, up, across))
+            for away in range(-reach, reach + 1):
+                if 0 <= level + away < LEVELS:
+                    start = np.uint64(state + away)
+                    steps[start] = found if found < steps[start] else steps[start]
 
 
 @equation
-def _sweep(table: Table, eastwards: bool, problem: Problem) -> None:
+def _sweep(table: Table, eastwards: bool, chart: Chart, reach: int) -> None:
     for row in range(ROWS - 1, -1, -1):
-        cost = _step_cost(problem.chart, row)
+        cost = _step_cost(chart, row)
         for count in range(COLUMNS):
-            _relax(table, row, count if eastwards else COLUMNS - 1 - count, cost, problem.reach)
+            node = row * COLUMNS + (count if eastwards else COLUMNS - 1 - count)
+            _relax(table, node, cost, reach)
 
 
 @kernel
@@ -107,5 +131,7 @@ def work_on(table: Table, share: int, problem: Problem) -> None:
     if share < PREPARED:
         for row in range(share * _ROWS_A_SHARE, (share + 1) * _ROWS_A_SHARE):
             _prepare_row(table, row, problem)
+    elif problem.reach == 1.0:  # the usual case, whose loops the compiler can unroll
+        _sweep(table, share % 2 == 1, problem.chart, 1)
     else:
-        _sweep(table, share % 2 == 1, problem)
+        _sweep(table, share % 2 == 1, problem.chart, int(problem.reach))
