@@ -70,7 +70,8 @@ def test_a_throw_follows_its_parabola_lands_steady_and_rolls_over_the_ramp(relea
     assert theirs.position[in_the_air] == pytest.approx(ours.position[in_the_air], abs=0.01)
     assert first.airtime == pytest.approx(1.5, abs=0.02)
     assert first.wobble_deg < 3
-    assert hops[-1].time > 5
+    assert hops[0].airtime == pytest.approx(2 * 0.163 * 7.9 / 9.81, rel=0.15)  # the bounce
+    assert hops[-1].time > 5  # off the ramp
     assert theirs.position[:, 2].min() > 0.12
 
 

@@ -115,6 +115,8 @@ def _model(scenario: Scenario, step: float, window: bool, bridged: bool) -> str:
     unused = {"visual": not window, "collision": not scenario.throw.airtime}  # each costs time
     for link in robot.iter("link"):
         link[:] = [part for part in link if not unused.get(part.tag)]
+    for collision in robot.iterfind("link/collision"):
+        collision.attrib.pop("name", None)  # or sdformat does not give it the link's surface
     return ElementTree.tostring(robot, "unicode")
 
 
