@@ -9,19 +9,18 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from geometry_msgs.msg import Vector3, WrenchStamped
-from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from flatdisk.errors import InputError
-from flatdisk.mechanics.vectors import conjugate, rotate
 from flatdisk.nodes import messages
 from flatdisk.nodes.base import LATCHED
+from flatdisk.nodes.ground_truth import GroundTruth
 from flatdisk.nodes.health import WARN
 from flatdisk.nodes.lead import LeadNode
 from flatdisk.nodes.process import serve
@@ -33,7 +32,6 @@ from flatdisk.simulation.simulator import Simulator
 _REPEAT = 0.1  # s between repeats of a sample
 _MOST_BEHIND = 1.0  # s of real time that it tries to catch up
 _SLOWEST = 0.01
-_CONTACTS = ("air", "hand", "ground")  # by `Truth.contact`
 
 
 class PlantNode(LeadNode):
@@ -59,12 +57,12 @@ class PlantNode(LeadNode):
     def __init__(self, name: str = "plant") -> None:
         super().__init__(name)
         self._plant, self._inbox = self._simulator(), Inbox(self.scenario)
-        self._last_step, self._ended, self._contact = self.scenario.steps, False, -1.0
+        self._last_step, self._ended = self.scenario.steps, False
         self._stamp_ns: int | None = None
         self._sent = self._due = 0.0  # s, steady clock: the last sample, and the next
         self._late, self._recorded = 0, -1
         self._imu, self._joints = messages.new_raw_imu(), messages.new_joints()
-        self._truth, self._clock_message = messages.new_odometry(), Clock()
+        self._truth, self._clock_message = GroundTruth(self), Clock()
         self._connect()
         self.every(_REPEAT if self.scenario.lockstep else self.scenario.period, self._tick)
 
@@ -75,12 +73,10 @@ class PlantNode(LeadNode):
         if problem := _speed_refusal([self.get_parameter("speed")]).reason:
             raise InputError(problem)
         self.add_on_set_parameters_callback(_speed_refusal)
-        self._contact_publisher = self.create_publisher(String, "ground_truth/contact", LATCHED)
         self._ended_publisher = self.create_publisher(Bool, "ended", LATCHED)
         self.create_service(Trigger, "throw", self._on_throw)
         self._imu_publisher = self.create_publisher(Imu, "imu/data_raw", 10)
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)
-        self._truth_publisher = self.create_publisher(Odometry, "ground_truth", 10)
         if self.scenario.use_sim_time:
             self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self.create_subscription(Vector3, "kick", self._kick, 10)
@@ -178,15 +174,7 @@ class PlantNode(LeadNode):
             messages.put_imu(self._imu, stamp_ns, sample.gyro, sample.force)
         )
         self._sent = time.monotonic()
-        messages.put_odometry(self._truth, stamp_ns, truth.attitude, truth.rate)
-        if self.scenario.throw.airtime:
-            velocity = rotate(conjugate(truth.attitude), truth.velocity)  # as Odometry wants it
-            messages.put_vector(self._truth.pose.pose.position, truth.position)
-            messages.put_vector(self._truth.twist.twist.linear, velocity)
-        if truth.contact != self._contact:
-            self._contact = truth.contact
-            self._contact_publisher.publish(String(data=_CONTACTS[int(truth.contact)]))
-        self._truth_publisher.publish(self._truth)
+        self._truth.publish(stamp_ns, truth)
 
 
 def _speed_refusal(parameters: list[Parameter]) -> SetParametersResult:

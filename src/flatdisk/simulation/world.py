@@ -143,8 +143,8 @@ def read_rig(world: Block, lane: int, plain: bool) -> Rig:
 
 
 def world_block() -> Block:
-    state = Motion, Sliders, Servos, Drive, Path, Contact, TouchDown
-    return new_block(*state, Rig, Motor, Tyre, Hand, ImuModel)
+    always = Motion, Sliders, Drive, Rig  # side by side, they share the cache's sets evenly
+    return new_block(*always, ImuModel, Motor, Servos, Hand, Tyre, Path, Contact, TouchDown)
 
 
 def place(world: Block, lanes: Lanes, scenario: Scenario) -> None:
