@@ -48,11 +48,18 @@ def apply(tensor: Tensor, a: Vector) -> Vector:
 
 
 @equation
-def inverted(tensor: Tensor) -> Tensor:
+def cofactors(tensor: Tensor) -> tuple[Tensor, float]:
+    """The adjugate and the determinant."""
     (xx, yy, zz), (xy, xz, yz) = tensor
     moments = Vector(yy * zz - yz * yz, xx * zz - xz * xz, xx * yy - xy * xy)
     products = Vector(xz * yz - xy * zz, xy * yz - xz * yy, xy * xz - xx * yz)
-    factor = 1.0 / (xx * moments.x + xy * products.x + xz * products.y)
+    return Tensor(moments, products), xx * moments.x + xy * products.x + xz * products.y
+
+
+@equation
+def inverted(tensor: Tensor) -> Tensor:
+    (moments, products), determinant = cofactors(tensor)
+    factor = 1.0 / determinant
     return Tensor(scale(factor, moments), scale(factor, products))
 
 

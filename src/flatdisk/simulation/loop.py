@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from flatdisk._jit import is_jitted, kernel, with_stages
-from flatdisk._jit.lanes import Block, read, write
+from flatdisk._jit.lanes import Block, aligned_zeros, read, write
 from flatdisk.control.guard import guarded
 from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
 from flatdisk.control.lyapunov import LyapunovLaw
@@ -75,7 +75,7 @@ class ClosedLoop:
             update = self.law.unscaled_update
         delay = max(math.ceil(told_delay(scenario) / scenario.period) for scenario in distinct)
         lines = delay_line(self.count, max(scenario.delay_steps for scenario in distinct))
-        filters = self._filters = np.zeros((self.count, motion_memory(delay)))
+        filters = self._filters = aligned_zeros(self.count, motion_memory(delay))
         laws, blocks = np.zeros((self.count, self.law.memory)), (self.world, self.control)
         self._state = *blocks, self.scores, lines, filters, laws, self.status
         stages = (
