@@ -90,6 +90,14 @@ def test_a_release_that_fits_the_known_offset_is_believed_sooner():
     assert verdicts(samples, (0.1, 0.1, 0.1), release_time=0.015)[:119].count(None) == 0
 
 
+def test_after_a_bounce_flight_waits_for_the_whole_dwell():
+    bounced = tossed(WHEEL, (15, 3, 2), 1.0, offset=OFFSET)
+    bounced.force[100:106] += (0, 40, 0)
+    found = verdicts(bounced, release_time=0.015)
+    assert None not in found[100:124]
+    assert set(found[128:]) == {None}
+
+
 @pytest.mark.parametrize("repeats", [0.06, 0.5])
 def test_an_imu_that_repeats_samples_stays_in_flight(repeats):
     assert set(verdicts(tossed(WHEEL, (9, 23, 13), 2.0, offset=OFFSET), repeats=repeats)[3:]) == {

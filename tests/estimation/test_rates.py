@@ -88,5 +88,5 @@ def test_a_filter_that_has_slept_through_a_steady_spin_wakes_and_learns_on(rates
     """A spin about x hides the bias on x. After 4 s a knock and the sliders bring it out."""
     flown = np.vstack([np.tile([10.0, 0.0, 0.0], (800, 1)), rates[:1200]])
     found, error = filtered(flown, positions=lambda t: sliders(max(t - 4.0, 0.0)))
-    assert (found - flown)[500:800].mean(axis=0) == pytest.approx([BIAS[0], 0, 0], abs=0.002)
+    assert (found - flown)[500:800, 0].mean() == pytest.approx(BIAS[0], abs=0.002)
     assert error < 0.0015

@@ -18,11 +18,11 @@ from vqf import VQF
 from flatdisk._jit.lanes import new_block, write
 from flatdisk.estimation.flight import DWELL, FLYING, UNKNOWN
 from flatdisk.estimation.motion import (
+    bare_motion_update,
     frame_and_deviation,
     gyro_bias,
     gyro_bias_deviation,
     motion_memory,
-    motion_update,
 )
 from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.estimation.rates import is_clipped
@@ -96,7 +96,8 @@ class Estimator:
         model = model or FlightModel(_NO_BODY, period, 0.0, 0.0, math.inf)
         self._model = model._replace(period=period, mounting=mounting, offset=offset)
         self._period, self._longest_step = period, longest_step(period)
-        self._estimate_motion, self._block = motion_update(self._filtered), new_block(FlightModel)
+        self._estimate_motion = bare_motion_update(self._filtered)
+        self._block = new_block(FlightModel)
         write(self._block, 0, self._model)
         self._reset()
         told = self.update(0, ZERO, ZERO, None)  # compile now, and not in mid-flight
@@ -147,9 +148,9 @@ class Estimator:
             note = note or CLIPPED
 
         block, memory = self._block, self._memory
-        rate, contact = self._estimate_motion(
-            block, 0, step, gyro, specific_force, self._sliders, memory
-        )
+        numbers = *gyro, *specific_force, *self._sliders
+        x, y, z, contact = self._estimate_motion(block, memory, step, numbers)
+        rate = Vector(x, y, z)
         if model.mounting != IDENTITY:  # turning by it would take nearly half of the time
             gyro, felt = rotate(model.mounting, gyro), rotate(model.mounting, felt)
         attitude = self._turn(_Sample(gyro, felt, dt), rate, contact in (FLYING, UNKNOWN), first)

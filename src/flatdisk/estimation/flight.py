@@ -26,6 +26,7 @@ _GRAVITY = 9.81  # m/s²
 _OFFSET_DEVIATION = 0.05  # m, standard deviation of the given offset
 _OFFSET_PROCESS_NOISE = 0.003  # m/√s, which keeps the filter learning
 _OFFSET_SHIFT = 0.005  # m, by which it may differ from one flight to the next
+_GRIP = 0.3  # s of contact that make a hold; less is a bounce, which more may follow
 _PROVEN = 0.2  # s of flight, after which its fit is kept
 _FORCE_NOISE = 0.6  # m/s²: the sensor's noise and bias, and air drag
 _RELATIVE_NOISE = 0.03  # of the centripetal reading: scale errors and skew between the sensors
@@ -39,6 +40,7 @@ DETECTOR = np.dtype(
         ("verdict", "f8"),
         ("fitted", "f8"),  # s for which the readings have fitted again
         ("weightless", "f8"),  # s for which the known offset has explained them
+        ("touched", "f8"),  # s of readings that did not fit, since it last flew
         ("fitting", "f8"),  # 1 while `offset` and `covariance` hold a fit
         ("rate", "f8", 3),  # the last sample's
         ("offset", "f8", 3),
@@ -132,8 +134,8 @@ def judge_flight(
     """The contact, from s, rad/s and m/s² in the body frame. `memory` holds one DETECTOR.
 
     Flight ends with the first sample that does not fit. It begins after DWELL, or after the
-    model's `release_time` if the offset needs no refining. With dt = 0 the angular acceleration is
-    unknown, and `jitter` is the error in rad/s of the rate's change.
+    model's `release_time` if the body was held and the offset needs no refining. With dt = 0 the
+    angular acceleration is unknown, and `jitter` is the error in rad/s of the rate's change.
     """
     kept = record_in(memory, DETECTOR)
     if math.isnan(force.x):
@@ -143,7 +145,10 @@ def judge_flight(
     kept["fitted"] = kept["fitted"] + dt if verdict == FLYING else 0.0
     if kept["fitted"] >= _PROVEN:
         _keep_fit(kept)
-    released = min(kept["fitted"], kept["weightless"]) >= model.release_time - 1e-9
+    if verdict != FLYING:
+        kept["touched"] = dt if kept["verdict"] == FLYING else kept["touched"] + dt
+    weightless = min(kept["fitted"], kept["weightless"]) >= model.release_time - 1e-9
+    released = weightless and kept["touched"] >= _GRIP
     if verdict != FLYING or released or kept["fitted"] >= DWELL:
         kept["verdict"] = verdict
     return int(kept["verdict"])

@@ -179,3 +179,16 @@ def motion_update(filtered: bool) -> MotionUpdate:
         return rate, int(own["contact"])
 
     return specialised_kernel(estimate, f"filtered_{filtered}")
+
+
+@cache
+def bare_motion_update(filtered: bool) -> Callable[..., tuple[float, float, float, int]]:
+    """`motion_update` of lane 0 on bare numbers: Python is slow to pass named tuples."""
+    estimate = motion_update(filtered)
+
+    def update(block: Block, memory: Array, dt: float, n: Any) -> tuple[float, float, float, int]:
+        gyro, force, at = Vector(n[0], n[1], n[2]), Vector(n[3], n[4], n[5]), Pair(n[6], n[7])
+        rate, contact = estimate(block, 0, dt, gyro, force, at, memory)
+        return rate.x, rate.y, rate.z, contact
+
+    return specialised_kernel(update, f"motion_{filtered}")
