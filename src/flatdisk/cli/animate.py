@@ -15,7 +15,7 @@ def command(
     speed: Annotated[
         float | None,
         typer.Option(
-            "--speed", metavar="X", help="1 is real time. By default 2; 0.75 for a throw."
+            "--speed", metavar="X", help="1 is real time. By default 2, or 1 for a throw."
         ),
     ] = None,
     source: options.OtherScenario = None,

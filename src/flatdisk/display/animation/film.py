@@ -21,8 +21,8 @@ FORMATS = (".webp", ".gif")
 _FRAME_MS = 50
 _MOST_FRAMES = 1200
 _LAST_FRAME_MS = 2000
-_COLOURS, _EXACT_COLOURS = 48, 10  # of a GIF
-_TUMBLE_SPEED, _THROW_SPEED = 2.0, 0.75
+_COLOURS, _EXACT_COLOURS = 32, 10  # of a GIF
+_TUMBLE_SPEED, _THROW_SPEED = 2.0, 1.0
 
 
 def write_animation(path: Path, cast: Sequence[tuple[Run, Model]], speed: float | None) -> None:

@@ -20,7 +20,7 @@ from flatdisk.simulation.campaign.summary import ON_LINE
 from flatdisk.simulation.landings import landings
 
 _INCHES = (4.5, 4.3)
-_WIDE, _CLOSE = project(np.eye(3), (1.0, 0.45, 0.3)), project(np.eye(3), (1.0, 0.75, 0.22))
+_WIDE, _CLOSE = project(np.eye(3), (1.0, 0.85, 0.5)), project(np.eye(3), (1.0, 0.75, 0.22))
 """Turn rows of the world frame into right, up and towards the viewer."""
 _DISTANCE = 1.0  # of the camera from the middle of the scene, in lengths of the scene
 _SLOWER = 3.0  # the flight from the hand, than the rest
