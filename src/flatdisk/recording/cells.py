@@ -34,13 +34,14 @@ def label(cell: str) -> str:
 def number(cell: str, decimal: str | None = None) -> float:
     """NaN for a cell that is marked absent, and a ValueError for one that is no number.
 
-    The decimal mark is the cell's last point or comma, unless it is given.
+    Unless it is given, the decimal mark is the cell's last point or comma, if that stands once.
     """
     if decimal != ",":
         try:
             return float(cell)
         except ValueError:
-            decimal = decimal or ("," if cell.rfind(",") > cell.rfind(".") else ".")
+            marks = ",." if cell.rfind(",") > cell.rfind(".") else ".,"
+            decimal = decimal or marks[cell.count(marks[0]) > 1]
     text = cell.translate(_LOOKALIKES).strip()
     if text.lower() in _ABSENT:
         return math.nan

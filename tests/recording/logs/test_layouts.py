@@ -119,6 +119,13 @@ LAYOUTS = {
         "[{clock}] Acceleration X: {A[0]}, Y: {A[1]}, Z: {A[2]} m/s^2\n"
         "[{clock}] Rotation X: {W[0]}, Y: {W[1]}, Z: {W[2]} rad/s\n[{clock}] Temp: 21 C\n",
     ),
+    "labels after a time": filled("", "{ms},acc:{a},gyro:{w}"),
+    "a heading before its axes": filled(
+        "rosbagTimestamp,secs,nsecs,orientation,x,y,z,w,angular_velocity,x,y,z,"
+        "linear_acceleration,x,y,z",
+        "{k},1600000000,{ns},,0,0,0,1,,{w},,{a}",
+    ),
+    "aerospace": filled("ros_sec,ros_nsec,p,q,r,a[0],a[1],a[2]", "17,{ns},{w},{a}"),
     "three numbers to a label": filled("", "t={ms} ms a: {g} g: {d}", " "),
 }
 

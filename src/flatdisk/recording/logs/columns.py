@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flatdisk.recording.logs.units import ACCEL, GYRO, TIME
 
 _TIME = re.compile(
-    r"^(t|ts)$|time|stamp|elapsed|clock|epoch|^date|zeit|^temps$|tiempo|^tempo$|czas|tijd|^tid$"
+    r"^(t|ts|dt|ticks?)$|time|stamp|elapsed|clock|epoch|^date|zeit|^temps$|tiempo|^tempo$|czas|tijd|^tid$"
     r"|aika|^čas$|zaman|время|时间|時間|時刻|시간"
 )
 _GYRO = re.compile(
@@ -34,6 +34,7 @@ _SOURCE = re.compile(
     r"|.*\b(instance|mac|topic|frame id)|设备.*|устройство|датчик"
 )
 _AXIS_WORDS = {"x": 0, "х": 0, "y": 1, "у": 1, "z": 2, "roll": 0, "pitch": 1, "yaw": 2}
+_BODY_RATES = {"p": "gx", "q": "gy", "r": "gz"}
 _NOT_UNITS = re.compile(r"[-xyz\d]?|.*(hh|mm:|yyyy|utc).*|txt|raw|lsb|adc|counts?", re.IGNORECASE)
 VOCABULARY = re.compile(rf"{_TIME.pattern}|{_GYRO.pattern}|{_ACCEL.pattern}|°|[µμ]s|s²|град")
 """What a header holds when it is decoded in the right code page."""
@@ -65,14 +66,20 @@ class Columns(NamedTuple):
 
 def find_columns(names: Sequence[str]) -> Columns:
     found, groups = Columns([], [], [], [], [], []), dict[tuple[str, int], dict[int, Column]]()
-    for position, name in enumerate(name[:200] for name in names):
+    heading, plain = "", [name.strip().lower()[:200] for name in names]
+    aerospace = _BODY_RATES if _BODY_RATES.keys() <= set(plain) else {}
+    for position, name in enumerate(names):
+        name = aerospace.get(plain[position], name[:200])
         words, unit = _words_and_unit(name)
         stem, axis = _stem_and_axis(words)
+        if axis is None:  # it heads the bare axes after it, as in angular_velocity,x,y,z
+            heading = stem if sensor_of(stem) and len(stem) > 2 else ""
+        stem = heading if axis is not None and not stem else stem
         column = Column(position, unit, stem)
         if axis is not None:
             repeats = sum(key[0] == stem and axis in group for key, group in groups.items())
             groups.setdefault((stem, repeats), {})[axis] = column
-        elif TIME.size(unit) or _TIME.search(stem) or stem == "dt":
+        elif TIME.size(unit) or _TIME.search(stem):
             found.times.append(column)
         elif _COUNTER.fullmatch(stem):
             found.counters.append(column)
@@ -85,7 +92,7 @@ def find_columns(names: Sequence[str]) -> Columns:
                 {GYRO.name: found.gyros, ACCEL.name: found.accels}.get(kind, []).append(triple)
             elif stem in ("", "xyz", "value", "values", "axis", "val", "data"):
                 found.bare.append(triple)
-    if any(_words(name) == ["w"] for name in names):  # a quaternion
+    if "w" in plain:  # a quaternion
         found.bare.clear()
     found.times.sort(key=lambda column: _time_rank(column, names[column.position]))
     for triples in (found.gyros, found.accels):
@@ -139,13 +146,13 @@ def _words_and_unit(name: str) -> tuple[list[str], str]:
     name = unicodedata.normalize("NFKC", name).strip()
     for found in reversed(list(re.finditer(r"[(\[{]([^()\[\]{}]*)[)\]}]", name))):
         if not _NOT_UNITS.fullmatch(found[1].strip()):
-            return _words(re.sub(r"\(G\)", "", name.replace(found[0], " "))), found[1].strip()
+            return _words(name.replace(found[0], " ").replace("(G)", "")), found[1].strip()
     if index := re.search(r"\[(\d)\]$|[_.]([xyzXYZ])$", name):  # the unit may stand before it
         words, unit = _words_and_unit(name[: index.start()])
         return [*words, (index[1] or index[2]).lower()], unit
     for cut in re.finditer(r"[\s_/,.-]+(in )?|(?<=[a-z])(?=[A-Z])", name):
         words, unit = _words(name[: cut.start()]), name[cut.end() :]
-        timed = TIME.size(unit) and (_TIME.search(" ".join(words)) or words in (["dt"], ["tv"]))
+        timed = TIME.size(unit) and (_TIME.search(" ".join(words)) or "sec" in unit.lower())
         sensed = GYRO.size(unit) or (ACCEL.size(unit) and (len(unit) > 1 or _is_accel(words)))
         if words and not unit[:1].isdigit() and (timed or sensed):
             return words, unit
@@ -172,6 +179,6 @@ def _stem_and_axis(words: list[str]) -> tuple[str, int | None]:
             if letter in "xyz" and sensor and not word.endswith("ity"):
                 return " ".join([*words[:at], rest, *words[at + 1 :]]), _AXIS_WORDS[letter]
     stem = " ".join(words[:-1])
-    if words[-1:] in (["0"], ["1"], ["2"], ["3"]) and stem != "a" and not _TIME.search(stem):
+    if words[-1:] in (["0"], ["1"], ["2"], ["3"]) and not _TIME.search(stem):
         return stem, int(words[-1])
     return " ".join(words), None

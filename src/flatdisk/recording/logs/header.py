@@ -136,7 +136,7 @@ def _headers(lines: list[str], separator: str) -> Iterator[list[str]]:
     """Each line, and each with the one or two below it, nearest first."""
     below: list[list[str]] = []
     for line in reversed(lines):
-        line = re.sub(r"^(#|//|%(?!time)) *", "", line)
+        line = re.sub(r"^(#|//|%(?!time)) *", "", line).replace("/(s^2)", "/s^2")
         names = _spaced_names(line) if separator == " " else split(line, separator)
         if len(names) < 3:
             names = max((split(line, mark) for mark in table.SEPARATORS[:-1]), key=len)

@@ -42,9 +42,16 @@ def as_table(head: list[str], rest: Iterable[str]) -> Iterator[str] | None:
 
 def _is_labelled(text: str) -> bool:
     """Whether no number stands alone. The colons of a time of day label nothing."""
-    labels = _VALUE.split(text[:2000])[::5]
+    labels = _parts(text[:2000])[::5]
     alone = (cell for between in labels for cell in re.split(r"[,;|\s]", between))
     return len(labels) > 1 and not any(map(is_number, alone))
+
+
+def _parts(text: str) -> list[str]:
+    """A log's tag, as in `I (20) imu: ax=1`, goes. A first number without a label is the time."""
+    return _VALUE.split(
+        re.sub(r"^(?=[\d.]+[,;|\s]+[^\W\d]\w* ?[:=])", "t:", re.sub(r"^\w \(\d+\) \w+: ", "", text))
+    )
 
 
 def _unprefixed(line: str) -> tuple[str, str]:
@@ -80,7 +87,7 @@ def _records(lines: Iterable[str], names: list[str]) -> Iterator[str]:
 
 def _labelled(line: str) -> dict[str, str]:
     stamp, text = _unprefixed(line)
-    parts = _VALUE.split(text)
+    parts = _parts(text)
     groups = zip(*(parts[at::5] for at in (1, 2, 3, 4)), strict=True)
     values = [[value for value in group if value] for group in groups]
     names = _names(tuple(parts[::5]), tuple(map(len, values)))

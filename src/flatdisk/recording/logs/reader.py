@@ -94,7 +94,10 @@ def _log(
     main: Recording, other: Recording, hints: Hints, accelerometer: bool, notes: list[str]
 ) -> Log:
     if main.gyro is None:
-        raise InputError("it has an accelerometer but no gyro: give the gyro's file, or the folder")
+        raise InputError(
+            "it has an accelerometer but no gyro: give the gyro's file or the whole folder, "
+            "or name each column with --columns"
+        )
     clock = timeline.read_clock(main, len(main.gyro.values), hints, notes)
     gyro_size, accel_size = units.to_si(main.gyro, units.GYRO, hints.gyro_unit, notes), None
     whole = _usable(clock.time, main.gyro)
