@@ -54,8 +54,8 @@ def main() -> None:
             # The first run only compiles.
             _, (short, _), (long, memory) = (cost(command, path) for path in logs.values())
             print(
-                f"{command}: an hour takes {long:.0f} s, {long / short:.1f} times six minutes "
-                f"(target: at most 11), and {memory:.0f} MB (target: under 1000)",
+                f"{command}: an hour takes {long:.0f} s, {long / short:.1f} times six minutes, "
+                f"and {memory:.0f} MB",
                 flush=True,
             )
 

@@ -26,7 +26,8 @@ _UNITS = (
     (r"loggingTime|_sinceReboot", r"accelerometerAcceleration[XYZ]\(G\)", "-1 g"),
 )
 _RATE = re.compile(
-    r"(?:(?:sampl\w*|update|output|data|log\w*)[ _]?(?:rate|freq\w*)|^\W*(?:rate|freq\w*)|\bodr|\bfs|采样(?:频)?率)"
+    r"(?:(?:sampl\w*|update|output|data|log\w*)[ _]?(?:rate|freq\w*)"
+    r"|^\W*(?:rate|freq\w*)|\bodr|\bfs|采样(?:频)?率)"
     r"\W{0,3}(k?hz)?\W{0,5}?(\d+(?:\.\d+)?) ?(k?hz)?",
     re.IGNORECASE | re.MULTILINE,
 )
