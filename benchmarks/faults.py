@@ -84,7 +84,7 @@ def survives_a_kill(scenario, draw, folder):
             time.sleep(0.05)
             seen = path.read_text().count("\n") - 1 if path.exists() else 0
         children = psutil.Process(runner.pid).children(recursive=True)
-        next(child for child in children if f"__node:={node}" in child.cmdline()).kill()
+        next(child for child in children if f"__node:={node}" in " ".join(child.cmdline())).kill()
     return runner.returncode == 1 and len(read_run(path).time) >= seen
 
 

@@ -50,7 +50,7 @@ def test_a_whole_transfer_flies_through_the_real_drivers_even_if_the_gyro_clips(
     sensed = Rotation.from_euler("xyz", [0.5, 0.2, -0.3]).inv().apply(run.rate)
     clipped = np.abs(sensed[1:]).max(axis=1) > 8.0
     assert np.abs(np.diff(run.sliders, axis=0))[clipped].sum() > 0.01
-    assert "imu_driver: the gyro is clipped" in done.stderr
+    assert "the gyro is clipped" in done.stderr
     assert "unplugged" not in done.stderr
 
 

@@ -4,14 +4,6 @@ from flatdisk.hardware.imu import ImuDevice
 from flatdisk.hardware.witmotion.checks import check_imu
 from flatdisk.hardware.witmotion.driver import WitMotion, validate
 from flatdisk.hardware.witmotion.emulator import EmulatedWitMotion
-from flatdisk.hardware.witmotion.protocol import (
-    FORCE_RANGE,
-    FRAME_SIZE,
-    GYRO_RANGE,
-    Decoder,
-    FrameFinder,
-)
-
-__all__ = ["DEVICE", "FRAME_SIZE", "Decoder", "FrameFinder"]
+from flatdisk.hardware.witmotion.protocol import FORCE_RANGE, GYRO_RANGE
 
 DEVICE = ImuDevice(validate, WitMotion, EmulatedWitMotion, check_imu, GYRO_RANGE, FORCE_RANGE)
