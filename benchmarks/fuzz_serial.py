@@ -67,8 +67,11 @@ def moteus(data, draw):
     return b"".join(lines)
 
 
+RESEAL = {"witmotion": witmotion, "dynamixel": dynamixel, "moteus": moteus}
+
+
 def fly(name, draw, counts):
-    servos, reseal = ("dynamixel" if name == "witmotion" else name), globals()[name]
+    servos, reseal = ("dynamixel" if name == "witmotion" else name), RESEAL[name]
     with wired_wheel(servos, {"control.law": "hold"}) as wired:
         bench, share, last_ns = wired.wheel.bench, draw.choice([0.02, 0.1, 0.5]), -1
         terminal = (bench.imu if name == "witmotion" else bench.bus).terminal
@@ -93,7 +96,7 @@ def fly(name, draw, counts):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("protocols", nargs="*", default=["witmotion", "dynamixel", "moteus"])
+    parser.add_argument("protocols", nargs="*", default=list(RESEAL))
     parser.add_argument("--seconds", type=float, default=180, help="of CPU, for each protocol")
     parser.add_argument("--seed", type=int, default=0)
     asked, failed = parser.parse_args(), set()

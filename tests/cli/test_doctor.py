@@ -114,7 +114,9 @@ def test_a_wrong_sign_and_a_hardware_error_are_named_and_nothing_is_written(scen
 
 @pytest.fixture
 def brushless(tmp_path):
-    scenario = emulated_scenario(tmp_path, {"control.period": 0.01, "start.rate": [1, 0, 0]}, "moteus")
+    scenario = emulated_scenario(
+        tmp_path, {"control.period": 0.01, "start.rate": [1, 0, 0]}, "moteus"
+    )
     bench = Bench(scenario)
     with bench.lying_still(UP):
         yield scenario, bench

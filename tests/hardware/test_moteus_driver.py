@@ -97,12 +97,18 @@ def test_after_a_stall_of_the_computer_the_pairs_are_held_and_then_go_on(tmp_pat
 
 
 @pytest.mark.parametrize(("code", "words"), [(33, "motor driver fault"), (77, "an unknown fault")])
-def test_a_fault_is_named(tmp_path, code, words):
+def test_a_fault_is_named_and_latches_again_until_its_cause_is_gone(tmp_path, code, words):
     with WiredWheel(tmp_path, ON_A_TABLE, "moteus") as wired:
         wired.fly(0.2)
         wired.wheel.bench.servos[0].overload(code)
         wired.fly(0.05)
         assert wired.servos.latched.startswith(f"servo 1 (the pair on y) has shut down: {words}")
-        wired.servos.reset()
+        wired.inject("overload")
         wired.fly(0.05)
+        wired.servos.reset()
+        wired.fly(0.1)
+        assert "servo 2" in wired.servos.latched  # its cause is still there
+        wired.inject()
+        wired.servos.reset()
+        wired.fly(0.1)
         assert (wired.servos.latched, modes(wired)) == (None, [Mode.POSITION] * 2)

@@ -9,7 +9,7 @@ from flatdisk.errors import RunError
 from flatdisk.hardware.findings import Finding, check_port, check_position, check_round_trip
 from flatdisk.hardware.moteus import protocol
 from flatdisk.hardware.moteus.bus import CanBus, console, number
-from flatdisk.hardware.moteus.driver import RATIO, configuration
+from flatdisk.hardware.moteus.controller import RATIO, configuration
 from flatdisk.hardware.moteus.protocol import Mode, Register
 from flatdisk.hardware.rack import COUNTS_A_TURN, Rack
 from flatdisk.hardware.servos import ServoSettings

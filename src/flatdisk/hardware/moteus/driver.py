@@ -1,43 +1,13 @@
-"""Sets two moteus controllers up, keeps them so, and exchanges goals for states.
+"""Sets two moteus controllers up, keeps them so, and exchanges goals for states."""
 
-Every setting goes to RAM, so a controller is as it was once it has been switched off.
-"""
-
-import math
-from collections.abc import Generator
-from itertools import chain, count
-from typing import Any
+from itertools import chain
 
 from flatdisk.errors import InputError, RunError, require
 from flatdisk.hardware.moteus import protocol
-from flatdisk.hardware.moteus.bus import CanBus, console, number
-from flatdisk.hardware.moteus.protocol import Mode, Register
-from flatdisk.hardware.rack import COUNTS_A_TURN, Rack
-from flatdisk.hardware.servos import SILENT, WATCHDOG, ServoSettings, State
+from flatdisk.hardware.moteus.bus import CanBus
+from flatdisk.hardware.moteus.controller import BRAKING, Controller
+from flatdisk.hardware.servos import SILENT, ServoSettings, State
 from flatdisk.mechanics.body import Pair
-
-LOST = "answers from the servos get lost"
-RATIO = "motor_position.rotor_to_output_ratio"
-
-_NEEDED = (
-    Register.MODE,
-    Register.POSITION,
-    Register.VELOCITY,
-    Register.TORQUE,
-    Register.CURRENT,
-    Register.HOME_STATE,
-    Register.FAULT,
-)
-_SETPOINT = Register.SETPOINT, Register.SETPOINT_VELOCITY
-_TRIES = 5  # at a setting or at homing, before it is reported
-_CALM = 4  # readings with room to spare, before a controller is started again
-_HOLD = 10  # as servo.timeout_mode: brake, and hold the position
-_BRAKING = 1.5  # times the profile's acceleration
-_AGAINST_PULL = 0.3  # of it, at which a pair brakes before the outer end
-_NEAR = 0.001  # m
-_UNLOADED = 0.1  # of the current
-_RESTING = 0.04  # m/s
-_LIMP = 0.012  # s without torque, when a controller is started
 
 
 def validate(settings: ServoSettings) -> None:
@@ -47,176 +17,11 @@ def validate(settings: ServoSettings) -> None:
         raise InputError("hardware.servos.ids must be from 1 to 126 for a moteus")
 
 
-def configuration(settings: ServoSettings, rack: Rack) -> dict[str, float]:
-    """What a controller is set to, in turns."""
-    tuning, turn = settings.section.moteus, math.tau * rack.radius
-    ends = sorted(rack.counts(end) / COUNTS_A_TURN for end in (rack.inner, rack.outer))
-    inertia = tuning.rotor_inertia + 2.0 * settings.slider_mass * rack.radius**2
-    return {
-        "servo.max_current_A": tuning.max_current,
-        "servopos.position_min": ends[0],
-        "servopos.position_max": ends[1],
-        "servo.default_velocity_limit": settings.speed / turn,
-        "servo.default_accel_limit": settings.acceleration / turn,
-        "servo.default_timeout_s": settings.section.watchdog,
-        "servo.timeout_mode": _HOLD,
-        "servo.pid_position.kp": tuning.kp,
-        "servo.pid_position.ki": 0.0,
-        "servo.pid_position.kd": tuning.kd,
-        "servo.inertia_feedforward": inertia,
-    }
-
-
-class _Controller:
-    """One of the two. `values` are its registers as last heard, and empty while it is silent."""
-
-    def __init__(self, library: Any, settings: ServoSettings, rack: Rack) -> None:
-        query, command = library.QueryResolution(), library.PositionResolution()
-        query.mode = query.position = query.torque = query.q_current = library.INT16
-        query.home_state, query.voltage, query.temperature = library.INT8, *[library.IGNORE] * 2
-        command.position, command.ignore_position_bounds = library.INT16, library.INT8
-        query._extra = {Register.SETPOINT: library.INT16, Register.SETPOINT_VELOCITY: library.F32}
-        self._make = library.Controller(rack.id, query, command)
-        self._settings, self._name, self.rack = settings, settings.name(rack), rack
-        self._setting_up: Generator[list[Any], bytes, None] | None = None
-        self._set_up = False
-        self._homings = self._calm = self.missed = 0
-        self.values: dict[int, float] = {}
-        self.text = b""
-        self.fault: str | None = None
-        self.shutdown: str | None = None
-        self.clearing = False
-        """Set this to have a shutdown cleared."""
-
-    @property
-    def driving(self) -> bool:
-        return self._set_up and self._is_homed and self.values[Register.MODE] == Mode.POSITION
-
-    @property
-    def position(self) -> float:
-        return self.rack.position(self.values[Register.POSITION] * COUNTS_A_TURN)
-
-    @property
-    def velocity(self) -> float:
-        return self.values[Register.VELOCITY] * COUNTS_A_TURN * self.rack.step
-
-    @property
-    def setpoint(self) -> tuple[float, float]:
-        """Of the profile, in m and m/s. It is NaN while the torque is off."""
-        if self.values[Register.MODE] not in (Mode.POSITION, Mode.TIMEOUT) or not self._is_homed:
-            return math.nan, math.nan
-        turns, rate = (self.values.get(at, math.nan) for at in _SETPOINT)
-        return self.rack.unwrapped(turns * COUNTS_A_TURN), rate * COUNTS_A_TURN * self.rack.step
-
-    @property
-    def effort(self) -> float:
-        share = abs(self.values[Register.CURRENT]) / self._settings.section.moteus.max_current
-        share = 1.0 if self.values[Register.FAULT] in protocol.LIMITING else share
-        return math.copysign(share, self.values[Register.TORQUE] * self.rack.sign)
-
-    def commands(self, goal: float | None, braking: bool) -> list[Any]:
-        """For this period. The last one asks for the state."""
-        make, mode = self._make, self.values.get(Register.MODE)
-        if mode is None:
-            return [make.make_query()]
-        if not self._is_homed or (mode == Mode.STOPPED and not self._homings):
-            return self._home()
-        if not self._set_up:
-            return [*self._next_setting(), make.make_query()]
-        if mode == Mode.FAULT and not self.clearing:
-            cause = protocol.fault_name(self.values[Register.FAULT])
-            self.shutdown = f"{self._name} has shut down: {cause}"
-        halted = mode in (Mode.STOPPED, Mode.FAULT, Mode.TIMEOUT)
-        self.clearing = self.clearing and mode == Mode.FAULT
-        self._calm = self._calm + 1 if halted and self._has_room else 0
-        start = self._calm >= _CALM and (self.clearing or mode != Mode.FAULT)
-        waits = mode == Mode.TIMEOUT and not self._calm
-        self.fault = f"{self._name} holds near its stops until the spin slows" if waits else None
-        if goal is None or (halted and not start):
-            return [make.make_query()]
-        if start:  # only a stop ends a fault or a timeout
-            self.values[Register.MODE] = Mode.PREPARING
-        return [make.make_stop()] * start + [self._move(goal, braking)]
-
-    @property
-    def _is_homed(self) -> bool:
-        """Whether it counts turns as the rack does. It forgets them with its settings."""
-        if self.values.get(Register.HOME_STATE) != protocol.HOMED:
-            return False
-        counted = self.rack.unwrapped(self.values[Register.POSITION] * COUNTS_A_TURN)
-        return abs(counted - self.position) < self.rack.radius
-
-    @property
-    def _has_room(self) -> bool:
-        """Whether the spin would leave the pair clear of its stops while the torque is off."""
-        speed, acceleration, load = self.velocity, self._settings.acceleration, abs(self.effort)
-        if abs(speed) < _RESTING and load < _UNLOADED:
-            return not self.missed
-        coast = speed * (2.0 * _LIMP + 0.5 * abs(speed) / (_AGAINST_PULL * acceleration))
-        pulled = acceleration * _LIMP**2 * load / max(1.0 - load, _UNLOADED)
-        end = self.position + coast
-        return not self.missed and self.rack.inner <= end <= self.rack.outer + _NEAR - pulled
-
-    def _home(self) -> list[Any]:
-        """The encoder is absolute within a turn, so nothing needs to move."""
-        self._setting_up, self._set_up, self._homings = None, False, self._homings + 1
-        if self._homings > SILENT:
-            self.fault = f"{self._name} does not know its angle: run moteus_tool --calibrate"
-        middle = self.rack.counts(self.rack.middle) / COUNTS_A_TURN
-        nearest = self._make.make_set_output_nearest(position=middle, query=True)
-        return [self._make.make_stop(), nearest]
-
-    def _next_setting(self) -> list[Any]:
-        if not self._setting_up:
-            self._setting_up, self._homings, self.fault = self._set_everything(), 1, None
-            return next(self._setting_up)
-        try:
-            return self._setting_up.send(self.text)
-        except StopIteration:
-            self._set_up = True
-            return []
-
-    def _set_everything(self) -> Generator[list[Any], bytes, None]:
-        for name, value in {RATIO: 1.0, **configuration(self._settings, self.rack)}.items():
-            for tries in count(1):
-                if name != RATIO:
-                    yield from console(self._make, f"conf set {name} {value:.6g}")
-                found = number((yield from console(self._make, f"conf get {name}")))
-                if math.isclose(found, value, rel_tol=1e-4, abs_tol=1e-6):
-                    break
-                if tries >= _TRIES:
-                    cause = "is its firmware too old?" if math.isnan(found) else f"it has {found:g}"
-                    self.fault = f"{self._name} needs {name} = {value:.6g}: {cause}"
-            self.fault = None
-
-    def _move(self, goal: float, braking: bool) -> Any:
-        """A controller that starts outside its limits faults, unless told to ignore them."""
-        rack, settings = self.rack, self._settings
-        starting = self.values[Register.MODE] != Mode.POSITION
-        limit = _BRAKING * settings.acceleration / (math.tau * rack.radius)
-        return self._make.make_position(
-            position=rack.counts(goal) / COUNTS_A_TURN,
-            velocity_limit=self._speed_limit(goal),
-            accel_limit=limit if braking else None,
-            ignore_position_bounds=1 if starting or not rack.inner <= goal <= rack.outer else None,
-            query=True,
-        )
-
-    def _speed_limit(self, goal: float) -> float | None:
-        """In turns a second, on the way out: the spin's pull leaves less torque for braking."""
-        (place, speed), settings = self.setpoint, self._settings
-        room = self.rack.outer - settings.section.margin - place - 2.0 * settings.period * speed
-        most = math.sqrt(2.0 * _AGAINST_PULL * settings.acceleration * max(room, 0.5 * _NEAR))
-        if goal > place and most < settings.speed:
-            return most / (math.tau * self.rack.radius)
-        return None
-
-
 class Moteus:
     def __init__(self, settings: ServoSettings) -> None:
         self._settings, self._bus = settings, CanBus(settings.section.port)
-        self._both = [_Controller(self._bus.library, settings, rack) for rack in settings.racks]
-        self.braking = _BRAKING * settings.acceleration
+        self._both = [Controller(self._bus.library, settings, rack) for rack in settings.racks]
+        self.braking = BRAKING * settings.acceleration
         self.warning: str | None = None
 
     @property
@@ -235,9 +40,10 @@ class Moteus:
         return next(chain(silent, (one.fault for one in self._both if one.fault)), None)
 
     def read(self) -> State | None:
-        results, self.warning = self._bus.answers(), None
+        results = self._bus.answers()
         for one in self._both:
-            self._hear(one, [result for result in results if result.id == one.rack.id])
+            one.hear([result for result in results if result.id == one.rack.id])
+        self.warning = next((one.warning for one in self._both if one.warning), None)
         if any(one.missed for one in self._both):
             return None
         return State.of(*((c.position, c.velocity, c.effort, *c.setpoint) for c in self._both))
@@ -248,21 +54,7 @@ class Moteus:
 
     def reset(self) -> None:
         for one in self._both:
-            one.clearing, one.shutdown = bool(one.shutdown), None
+            one.reset()
 
     def close(self) -> None:
         self._bus.close()
-
-    def _hear(self, one: _Controller, results: list[Any]) -> None:
-        one.text, one.missed, missed = b"", one.missed + 1, one.missed
-        for result in results:
-            if not hasattr(result, "values"):
-                one.text += result.data or b""
-            elif all(math.isfinite(result.values.get(at, math.nan)) for at in _NEEDED):
-                if one.values and missed:
-                    self.warning = LOST
-                one.values, one.missed = result.values, 0
-                if one.values[Register.MODE] == Mode.TIMEOUT:
-                    self.warning = WATCHDOG
-        if one.missed > SILENT:
-            one.values = {}

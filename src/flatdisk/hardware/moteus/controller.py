@@ -1,0 +1,221 @@
+"""One moteus controller, as the host sees it: what to send it next, given what it last said.
+
+Every setting goes to RAM, so a controller is as it was once it has been switched off.
+"""
+
+import math
+from collections.abc import Generator
+from itertools import count
+from typing import Any
+
+from flatdisk.hardware.moteus import protocol
+from flatdisk.hardware.moteus.bus import console, number
+from flatdisk.hardware.moteus.protocol import Mode, Register
+from flatdisk.hardware.rack import COUNTS_A_TURN, Rack
+from flatdisk.hardware.servos import SILENT, WATCHDOG, ServoSettings
+
+LOST = "answers from the servos get lost"
+RATIO = "motor_position.rotor_to_output_ratio"
+
+_NEEDED = (
+    Register.MODE,
+    Register.POSITION,
+    Register.VELOCITY,
+    Register.TORQUE,
+    Register.CURRENT,
+    Register.HOME_STATE,
+    Register.FAULT,
+)
+_SETPOINT = Register.SETPOINT, Register.SETPOINT_VELOCITY
+_TRIES = 5  # at a setting or at homing, before it is reported
+_CALM = 4  # readings with room to spare, before a controller is started again
+_HOLD = 10  # as servo.timeout_mode: brake, and hold the position
+BRAKING = 1.5  # times the profile's acceleration
+_AGAINST_PULL = 0.3  # of it, at which a pair brakes before the outer end
+_NEAR = 0.001  # m
+_UNLOADED = 0.1  # of the current
+_RESTING = 0.04  # m/s
+_LIMP = 0.012  # s without torque, when a controller is started
+
+
+def configuration(settings: ServoSettings, rack: Rack) -> dict[str, float]:
+    """What a controller is set to, in turns."""
+    tuning, turn = settings.section.moteus, math.tau * rack.radius
+    ends = sorted(rack.counts(end) / COUNTS_A_TURN for end in (rack.inner, rack.outer))
+    inertia = tuning.rotor_inertia + 2.0 * settings.slider_mass * rack.radius**2
+    return {
+        "servo.max_current_A": tuning.max_current,
+        "servopos.position_min": ends[0],
+        "servopos.position_max": ends[1],
+        "servo.default_velocity_limit": settings.speed / turn,
+        "servo.default_accel_limit": settings.acceleration / turn,
+        "servo.default_timeout_s": settings.section.watchdog,
+        "servo.timeout_mode": _HOLD,
+        "servo.pid_position.kp": tuning.kp,
+        "servo.pid_position.ki": 0.0,
+        "servo.pid_position.kd": tuning.kd,
+        "servo.inertia_feedforward": inertia,
+    }
+
+
+class Controller:
+    """Its registers are those last heard, and are forgotten while it is silent."""
+
+    def __init__(self, library: Any, settings: ServoSettings, rack: Rack) -> None:
+        query, command = library.QueryResolution(), library.PositionResolution()
+        query.mode = query.position = query.torque = query.q_current = library.INT16
+        query.home_state, query.voltage, query.temperature = library.INT8, *[library.IGNORE] * 2
+        command.position, command.ignore_position_bounds = library.INT16, library.INT8
+        query._extra = {Register.SETPOINT: library.INT16, Register.SETPOINT_VELOCITY: library.F32}
+        self._make = library.Controller(rack.id, query, command)
+        self._settings, self._name, self.rack = settings, settings.name(rack), rack
+        self._setting_up: Generator[list[Any], bytes, None] | None = None
+        self._set_up = False
+        self._homings = self._calm = self.missed = 0
+        self._values: dict[int, float] = {}
+        self._text = b""
+        self.warning: str | None = None
+        self.fault: str | None = None
+        self.shutdown: str | None = None
+        self._clearing = False
+
+    @property
+    def driving(self) -> bool:
+        return self._set_up and self._is_homed and self._values[Register.MODE] == Mode.POSITION
+
+    @property
+    def position(self) -> float:
+        return self.rack.position(self._values[Register.POSITION] * COUNTS_A_TURN)
+
+    @property
+    def velocity(self) -> float:
+        return self._values[Register.VELOCITY] * COUNTS_A_TURN * self.rack.step
+
+    @property
+    def setpoint(self) -> tuple[float, float]:
+        """Of the profile, in m and m/s. It is NaN while the torque is off."""
+        if self._values[Register.MODE] not in (Mode.POSITION, Mode.TIMEOUT) or not self._is_homed:
+            return math.nan, math.nan
+        turns, rate = (self._values.get(at, math.nan) for at in _SETPOINT)
+        return self.rack.unwrapped(turns * COUNTS_A_TURN), rate * COUNTS_A_TURN * self.rack.step
+
+    @property
+    def effort(self) -> float:
+        share = abs(self._values[Register.CURRENT]) / self._settings.section.moteus.max_current
+        share = 1.0 if self._values[Register.FAULT] in protocol.LIMITING else share
+        return math.copysign(share, self._values[Register.TORQUE] * self.rack.sign)
+
+    def hear(self, results: list[Any]) -> None:
+        """Take the library's results of the last period."""
+        self._text, self.missed, missed, self.warning = b"", self.missed + 1, self.missed, None
+        for result in results:
+            if not hasattr(result, "values"):
+                self._text += result.data or b""
+            elif all(math.isfinite(result.values.get(at, math.nan)) for at in _NEEDED):
+                if result.values[Register.MODE] == Mode.TIMEOUT:
+                    self.warning = WATCHDOG
+                elif self._values and missed:
+                    self.warning = LOST
+                self._values, self.missed = result.values, 0
+        if self.missed > SILENT:
+            self._values = {}
+
+    def reset(self) -> None:
+        self._clearing, self.shutdown = self._clearing or bool(self.shutdown), None
+
+    def commands(self, goal: float | None, braking: bool) -> list[Any]:
+        """For this period. The last one asks for the state."""
+        make, mode = self._make, self._values.get(Register.MODE)
+        if mode is None:
+            return [make.make_query()]
+        if not self._is_homed or (mode == Mode.STOPPED and not self._homings):
+            return self._home()
+        if not self._set_up:
+            return [*self._next_setting(), make.make_query()]
+        if mode == Mode.FAULT and not self._clearing:
+            cause = protocol.fault_name(self._values[Register.FAULT])
+            self.shutdown = f"{self._name} has shut down: {cause}"
+        halted = mode in (Mode.STOPPED, Mode.FAULT, Mode.TIMEOUT)
+        self._clearing = self._clearing and mode == Mode.FAULT
+        self._calm = self._calm + 1 if halted and self._has_room else 0
+        start = self._calm >= _CALM and (self._clearing or mode != Mode.FAULT)
+        waits = mode == Mode.TIMEOUT and not self._calm and abs(self.velocity) < _RESTING
+        self.fault = f"{self._name} holds near its stops until the spin slows" if waits else None
+        if goal is None or (halted and not start):
+            return [make.make_query()]
+        if start:  # only a stop ends a fault or a timeout
+            self._values[Register.MODE], self._clearing, self._calm = Mode.PREPARING, False, 0
+        return [make.make_stop()] * start + [self._move(goal, braking)]
+
+    @property
+    def _is_homed(self) -> bool:
+        """Whether it counts turns as the rack does. It forgets them with its settings."""
+        if self._values.get(Register.HOME_STATE) != protocol.HOMED:
+            return False
+        counted = self.rack.unwrapped(self._values[Register.POSITION] * COUNTS_A_TURN)
+        return abs(counted - self.position) < self.rack.radius
+
+    @property
+    def _has_room(self) -> bool:
+        """Whether the spin would leave the pair clear of its stops while the torque is off."""
+        speed, acceleration, load = self.velocity, self._settings.acceleration, abs(self.effort)
+        if abs(speed) < _RESTING and load < _UNLOADED:
+            return not self.missed
+        coast = speed * (2.0 * _LIMP + 0.5 * abs(speed) / (_AGAINST_PULL * acceleration))
+        pulled = acceleration * _LIMP**2 * load / max(1.0 - load, _UNLOADED)
+        end = self.position + coast
+        return not self.missed and self.rack.inner <= end <= self.rack.outer + _NEAR - pulled
+
+    def _home(self) -> list[Any]:
+        """The encoder is absolute within a turn, so nothing needs to move."""
+        self._setting_up, self._set_up, self._homings = None, False, self._homings + 1
+        if self._homings > SILENT:
+            self.fault = f"{self._name} does not know its angle: run moteus_tool --calibrate"
+        middle = self.rack.counts(self.rack.middle) / COUNTS_A_TURN
+        nearest = self._make.make_set_output_nearest(position=middle, query=True)
+        return [self._make.make_stop(), nearest]
+
+    def _next_setting(self) -> list[Any]:
+        if not self._setting_up:
+            self._setting_up, self._homings, self.fault = self._set_everything(), 1, None
+            return next(self._setting_up)
+        try:
+            return self._setting_up.send(self._text)
+        except StopIteration:
+            self._set_up = True
+            return []
+
+    def _set_everything(self) -> Generator[list[Any], bytes, None]:
+        for name, value in {RATIO: 1.0, **configuration(self._settings, self.rack)}.items():
+            for tries in count(1):
+                if name != RATIO:
+                    yield from console(self._make, f"conf set {name} {value:.6g}")
+                found = number((yield from console(self._make, f"conf get {name}")))
+                if math.isclose(found, value, rel_tol=1e-4, abs_tol=1e-6):
+                    break
+                if tries >= _TRIES:
+                    cause = "is its firmware too old?" if math.isnan(found) else f"it has {found:g}"
+                    self.fault = f"{self._name} needs {name} = {value:.6g}: {cause}"
+            self.fault = None
+
+    def _move(self, goal: float, braking: bool) -> Any:
+        """A controller that starts outside its limits faults, unless told to ignore them."""
+        rack, settings = self.rack, self._settings
+        starting = self._values[Register.MODE] != Mode.POSITION
+        limit = BRAKING * settings.acceleration / (math.tau * rack.radius)
+        return self._make.make_position(
+            position=rack.counts(goal) / COUNTS_A_TURN,
+            velocity_limit=self._speed_limit(goal),
+            accel_limit=limit if braking else None,
+            ignore_position_bounds=1 if starting or not rack.inner <= goal <= rack.outer else None,
+            query=True,
+        )
+
+    def _speed_limit(self, goal: float) -> float | None:
+        """In turns a second, on the way out: the spin's pull leaves less torque for braking."""
+        (place, speed), settings = self.setpoint, self._settings
+        room = self.rack.outer - settings.section.margin - place - 2.0 * settings.period * speed
+        most = math.sqrt(2.0 * _AGAINST_PULL * settings.acceleration * max(room, 0.5 * _NEAR))
+        if goal > place and most < settings.speed:
+            return most / (math.tau * self.rack.radius)
+        return None
