@@ -11,6 +11,14 @@ from flatdisk.mechanics.vectors import ZERO, Vector, clamp, norm, scale
 
 
 @equation
+def longest_lead(limits: Limits, period: float) -> float:
+    """In m. A servo trails its goal by its braking distance. More than that would be wind-up."""
+    return (
+        3.0 * (limits.slider_speed * period) + limits.slider_speed**2 / limits.slider_acceleration
+    )
+
+
+@equation
 def _next_goal(
     goal: float, measured: float, gain: float, body: Body, limits: Limits, period: float
 ) -> float:
@@ -21,8 +29,7 @@ def _next_goal(
     squared = goal * goal + gain
     wanted = math.sqrt(squared if squared > 0.0 else 0.0)
     reach = limits.slider_speed * period
-    # A servo trails its goal by its braking distance. More than that would be wind-up.
-    leash = 3.0 * reach + limits.slider_speed**2 / limits.slider_acceleration
+    leash = longest_lead(limits, period)
     if leash < math.inf:
         wanted = clamp(wanted, measured - leash, measured + leash)
     return clamp(clamp(wanted, goal - reach, goal + reach), body.stroke_min, body.stroke_max)

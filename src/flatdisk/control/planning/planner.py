@@ -11,10 +11,11 @@ import numpy as np
 
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import record_in
-from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, over_lanes
+from flatdisk.control.law import Command, Law, Limits, Memory, Sensed, Settings, over_lanes
 from flatdisk.control.planning.course import Course, course_for, turned
 from flatdisk.control.planning.search import PLAN, Slide, forget, improve
 from flatdisk.control.polhode import objective
+from flatdisk.control.sliders import longest_lead
 from flatdisk.control.steering.arrival import ARRIVAL_MEMORY, has_arrived
 from flatdisk.control.steering.hold import never_stable
 from flatdisk.control.steering.servo_lag import (
@@ -63,6 +64,16 @@ def _travels(task: Task, sliders: Pair) -> Pair:
 
 
 @equation
+def _slowed(task: Task, lag: float) -> Task:
+    """The inner loop keeps a goal near its slider, which bounds the speed of one that lags."""
+    rate, speed, acceleration, torque = task.limits
+    if speed < math.inf and lag > 0.0:
+        speed = min(speed, longest_lead(task.limits, task.period) / lag)
+    limits = Limits(rate, speed, acceleration, torque)
+    return Task(task.body, limits, task.axis, task.hold, task.best, task.period, task.delay)
+
+
+@equation
 def _ahead(spin: Spin, sensed: Sensed, task: Task, course: Course, lag: Any) -> Vector:
     """The unit momentum at the time when a command that is given now takes effect."""
     momentum = apply(tensor_at(task.body, spin.sliders), sensed.rate)
@@ -94,7 +105,7 @@ def _replan(sensed: Sensed, settings: Settings, memory: Memory) -> None:
         return
     if own["resting"] and _is_on_target(spin, settings.axis, _WAKING):
         return
-    task = task_for(settings, spin.momentum)
+    task = _slowed(task_for(settings, spin.momentum), learnt_lag(lag, settings.period))
     arrived = has_arrived(spin, sensed.time, task, memory)
     effort = _EFFORT / (1.0 + own["strain"])
     caught = _is_on_target(spin, task.axis, _CAUGHT)
