@@ -26,3 +26,14 @@ def test_every_link_leads_to_a_file(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_every_python_block_runs(page, tmp_path, monkeypatch):
+    """A page's blocks run in order, as one program."""
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "manual"}
+    for block in re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        exec(compile(block, str(page), "exec"), names)

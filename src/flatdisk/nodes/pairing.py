@@ -1,5 +1,6 @@
 """Gives a node each message of a stream together with the slider positions of that time."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,7 @@ from sensor_msgs.msg import JointState
 from flatdisk.mechanics.body import Pair
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.messages import sliders_of, stamp_of
+from flatdisk.scenario.names import slider_pairs
 
 
 class WithSliders:
@@ -28,13 +30,14 @@ class WithSliders:
         self._action, self._has_rest, self._lockstep = action, has_rest, node.scenario.lockstep
         self._timeout_ns = round(node.scenario.timeout * 1e9)
         self._sliders: Pair | None = None
-        self._sliders_ns = -1
+        self._sliders_ns, self._speeds = -1, Pair(0.0, 0.0)
         self._waiting: Any = None
         node.listen(JointState, "joint_states", self._on_joints)
         node.listen(kind, topic, self._on_message)
 
     def _on_joints(self, message: JointState) -> None:
         self._sliders, self._sliders_ns = sliders_of(message), stamp_of(message)
+        self._speeds = slider_pairs(message.name, message.velocity)
         self.retry()
 
     def retry(self) -> None:
@@ -47,4 +50,12 @@ class WithSliders:
         early = self._lockstep and (age_ns or not self._has_rest(stamp_ns))
         self._waiting = message if early else None
         if self._waiting is None:
-            self._action(message, stamp_ns, self._sliders if age_ns <= self._timeout_ns else None)
+            fresh = age_ns <= self._timeout_ns
+            self._action(message, stamp_ns, self._sliders_at(stamp_ns) if fresh else None)
+
+    def _sliders_at(self, stamp_ns: int) -> Pair | None:
+        """A real servo is read a little before or after the IMU."""
+        ahead, (speed_y, speed_z) = (stamp_ns - self._sliders_ns) / 1e9, self._speeds
+        if self._sliders is None or not math.isfinite(speed_y + speed_z):
+            return self._sliders
+        return Pair(self._sliders.y + ahead * speed_y, self._sliders.z + ahead * speed_z)
