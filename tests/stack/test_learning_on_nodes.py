@@ -33,7 +33,7 @@ def test_a_law_from_a_file_flies_while_the_frame_is_learnt_shown_and_saved(tmp_p
 
 
 def test_behind_someone_elses_filter_the_controller_detects_flight_itself(tmp_path):
-    wheel = {"base": "wheel", "imu.offset": [0.0, 0.0, 0.0]}
+    wheel = {"base": "wheel", "control.law": "alignment", "imu.offset": [0.0, 0.0, 0.0]}
     with single_node(tmp_path, "controller", wheel, "/alone"), Probe("/alone") as probe:
         answers = probe.collect(Vector3Stamped, "inertia_rate")
         samples, joints = (

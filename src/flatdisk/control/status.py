@@ -99,10 +99,11 @@ def _way(spin: Spin, target: Vector) -> float:
 @equation
 def _note_way(kept: Any, way: float, time: float, pace: float) -> None:
     """The model's pace, in e-folds a second, gives way to the one that is measured."""
+    thrown_back = way > min(kept["longest"] + 0.1, kept["shortest"] + 3.0)
+    if thrown_back or way < kept["shortest"] - 0.1:
+        kept["shortest"], kept["progressed"] = way, time
     if way > kept["longest"]:
         kept["longest"], kept["set_out"] = way, time
-    if way < kept["shortest"] - 0.1 or way > kept["shortest"] + 1.0:
-        kept["shortest"], kept["progressed"] = way, time
     gained = kept["longest"] - way
     kept["progress"] = clamp(gained / kept["longest"], 0.0, 1.0) if way > 0.0 else 1.0
     kept["time_to_go"] = way * (time - kept["set_out"] + 1.0 / pace) / (gained + 1.0)

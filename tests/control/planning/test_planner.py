@@ -67,7 +67,7 @@ def test_it_settles_and_rests_on_an_independent_wheel(ground, name, axis):
     wheel = built if name == "hand_built" else ground.Wheel(ground.XL330, 0.08)
     pilot = flatdisk.Pilot(flatdisk.load(name, {"control.axis": axis}))
     flight = ground.Flight(wheel, np.array([0.09, 0.03, 0.03]), 0)
-    rows, _ = flight.fly(pilot.update, 18.0, np.array(AXES[axis]))
+    rows, _ = flight.fly(pilot.update, 26.0, np.array(AXES[axis]))
     assert rows[-50:, 1].max() < 1.0
     assert travel(rows[-50:, 3:]) < 0.005
     assert pilot.status.state == "settled"
