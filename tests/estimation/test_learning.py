@@ -93,12 +93,16 @@ def test_a_late_gyro_does_not_mislead_it(delay, told):
     assert Learner(delay=told).after(*flight((4.0, 9.0, 3.0), 2.5, delay=delay))[0] < 0.01
 
 
-def test_a_quiet_spin_leaves_it_unsure_and_no_worse():
-    axle = np.linalg.eigh(FRAME + np.diag([2, 1, 1]) * 0.16 * 0.08**2)[1][:, 2]
+@pytest.mark.parametrize("wobble", [0.0, 0.1])
+def test_a_quiet_spin_shows_its_axis_and_leaves_the_rest_unsure(wobble):
+    sliders = np.diag([2, 1, 1]) * 0.16 * 0.08**2
+    _, across, axle = np.linalg.eigh(FRAME + sliders)[1].T
     learner = Learner()
     at_first = learner.after(*carried(steady(ZERO, 0.1)))[0]
-    error, deviation = learner.after(*flight(6.0 * axle, 10.0, still))
-    assert error < min(at_first, deviation)
+    error, deviation = learner.after(*flight(6.0 * axle + wobble * across, 10.0, still))
+    assert error < min(at_first + 0.03, 2.0 * deviation)
+    learnt = np.linalg.eigh(as_matrix(learner.estimator.estimate.frame) + sliders)[1][:, 2]
+    assert abs(learnt @ axle) > math.cos(math.radians(0.5))
 
 
 def test_the_hand_teaches_it_nothing_and_takes_nothing_away(tumble):

@@ -22,7 +22,6 @@ from flatdisk.estimation.rates import (
     filter_rate,
     forget_flight,
     frame_deviation,
-    is_asleep,
     is_clipped,
     keep_flight,
     learnt_frame,
@@ -167,7 +166,7 @@ def motion_update(filtered: bool) -> MotionUpdate:
             own["skipped"] = 0.0
         if own["contact"] in (FLYING, UNKNOWN):
             own["rested"] = 0.0
-            if filtered and not (is_asleep(kept, sample, model) or clipped):
+            if filtered and not clipped:
                 rate = filter_rate(kept, sample, model)
         else:
             if was_free and kept["age"] > 0.0 and not clipped:

@@ -54,8 +54,11 @@ _SLIDER_JITTER = 3e-4  # s
 _MISFIT_TIME = 0.25  # s over which the innovations' size is averaged
 _GATE = 25.0  # a squared, normalised innovation above this was a knock
 _YOUTH = 0.5  # s in which the filter is so open that a knock spoils all it has learnt
-_QUIET_TIME = 2.0  # s of a steady spin, after which a filter that seeks only the bias sleeps
-_QUIET = 0.02  # of the rate: by how much a steady spin's readings may stray, beside their noise
+_MOVE = 0.002  # of the moments: a smaller change is no motion of the sliders
+_LESSON_TIME = 1.0  # s for which a motion of the sliders tells the tensor's scale
+# The filter sleeps through a steady spin: one that seeks only the bias, and one that learns.
+_QUIET_TIMES = (2.0, 0.3)  # s before it does
+_QUIET_SHARES = (0.02, 0.0)  # of the rate: how far steady readings stray, beside their noise
 _WILDEST_BIAS = 6.0 * BIAS_DEVIATION  # more than this is a wrong model, and no bias
 
 FILTER = np.dtype(
@@ -75,6 +78,8 @@ FILTER = np.dtype(
         ("age", "f8"),  # s for which it has been learning
         ("quiet", "f8"),  # s for which the sliders have stood and the spin has been steady
         ("steady", "f8", 3),  # the reading when that began
+        ("moved_from", "f8", 3),  # the told moments when the sliders last moved
+        ("lesson", "f8"),  # s left of _LESSON_TIME since then
         ("distrust", "f8"),  # the least misfit, once the model has proved wrong
         ("misfit", "f8"),  # how many times larger the innovations' variance is than modelled
     ]
@@ -229,6 +234,16 @@ def _loosen_frame(kept: _Kept, before: Tensor, dt: float, model: FlightModel) ->
 
 
 @equation
+def _keep_scale(kept: _Kept, before: Vector, now: Inertia) -> None:
+    """Undo a change of scale, which still sliders cannot show and which noise would drive."""
+    state, after = kept["state"], corrected(kept["state"], now)
+    share = (sum(part(state, MOMENTS)) - sum(before)) / sum(after.moments)
+    for i in range(3):
+        state[MOMENTS + i] -= share * after.moments[i]
+        state[PRODUCTS + i] -= share * after.products[i]
+
+
+@equation
 def _bridged(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
     """The reading in the body frame, with what the model expects beyond each clipped axis."""
     reading = rotate(model.mounting, gyro)
@@ -261,23 +276,33 @@ def _deviations(kept: _Kept, i: int) -> Vector:
 
 
 @equation
-def is_asleep(kept: _Kept, sample: GyroSample, model: FlightModel) -> bool:
-    """Whether the filter can pass over a sample, since a steady spin has no more to tell.
-
-    It then takes the rate afresh from the first sample that is not steady.
-    """
-    gyro, sliders, dt, _ = sample
-    size, strayed = norm(gyro), norm(subtract(gyro, part(kept["steady"], 0)))
-    still = tensor_at(model.body, sliders).moments == part(kept["moments"], 0)
-    steady = strayed < _QUIET * size + 8.0 * model.gyro_noise and dt > 0.0
-    if still and steady and not (model.learns or is_clipped(1.1 * size, model.gyro_range)):
-        kept["quiet"] += dt
-    else:
-        kept["quiet"] = 0.0
+def _is_quiet(kept: _Kept, sample: GyroSample, moments: Vector, model: FlightModel) -> bool:
+    """Whether spin and sliders have long been steady. Noise is then all there is to learn from."""
+    gyro, kind = sample.reading, int(model.learns)
+    kept["lesson"], kept["quiet"] = kept["lesson"] - sample.dt, kept["quiet"] + sample.dt
+    moved = norm(subtract(moments, part(kept["moved_from"], 0))) > _MOVE * norm(moments)
+    if moved:
+        put(kept["moved_from"], 0, moments)
+        kept["lesson"] = _LESSON_TIME if kept["age"] > 0.0 else 0.0
+    allowed = _QUIET_SHARES[kind] * norm(gyro) + 8.0 * max(model.gyro_noise, _NOISE_FLOOR)
+    strayed = norm(subtract(gyro, part(kept["steady"], 0))) > allowed
+    clipped = is_clipped(max(abs(gyro.x), abs(gyro.y), abs(gyro.z)) + allowed, model.gyro_range)
+    if moved or strayed or clipped or sample.dt == 0.0:
         put(kept["steady"], 0, gyro)
-    if kept["quiet"] > _QUIET_TIME:
-        kept["following"] = 0.0
-    return bool(kept["quiet"] > _QUIET_TIME)
+        kept["quiet"] = 0.0
+    return bool(kept["quiet"] > _QUIET_TIMES[kind])
+
+
+@equation
+def _followed(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
+    """The rate while the filter sleeps: the reading, less the errors that have been learnt."""
+    if not model.learns:
+        return subtract(rotate(model.mounting, gyro), part(kept["state"], BIAS))
+    rate = part(kept["state"], RATE)
+    for i in range(3):
+        change = gyro[i] - expected_reading(kept["state"], model.mounting, i, kept["row"])
+        rate = add_scaled(rate, change, rotate(model.mounting, UNIT_VECTORS[i]))
+    return rate
 
 
 @kernel
@@ -289,6 +314,9 @@ def filter_rate(kept: _Kept, sample: GyroSample, model: FlightModel) -> Vector:
     """
     gyro, sliders, dt, _ = sample
     told, frame = tensor_at(model.body, sliders), learnt_frame(kept, model)
+    if _is_quiet(kept, sample, told.moments, model):
+        kept["following"], kept["age"] = 0.0, max(kept["age"], _YOUTH)
+        return _followed(kept, gyro, model)
     following = kept["following"] > 0.0 and dt > 0.0
     pace = scale(1.0 / dt, subtract(told.moments, part(kept["moments"], 0))) if following else ZERO
     now = Inertia(told, pace)
@@ -300,6 +328,8 @@ def filter_rate(kept: _Kept, sample: GyroSample, model: FlightModel) -> Vector:
         _restart(kept, rotate(model.mounting, gyro))
         explained = _correct(kept, gyro, noise, model)
     elif model.learns:
+        if kept["lesson"] <= 0.0:
+            _keep_scale(kept, subtract(frame.moments, model.body.frame_inertia), now)
         _loosen_frame(kept, frame, dt, model)
     put(kept["moments"], 0, told.moments)
     put(kept["pace"], 0, pace)
