@@ -50,7 +50,7 @@ def command(
     from flatdisk.scenario.fragment import principal_scenario, tensor_scenario, wheel_scenario
     from flatdisk.scenario.loading import resolve
 
-    inputs = *log_options.files_of(path), *filter(None, [source])
+    inputs: tuple[str | Path, ...] = (*log_options.files_of(path), *filter(None, [source]))
     options.check_outputs(plot, save, fragment, inputs=inputs)
     if source and not save:
         raise InputError("--scenario names the wheel whose frame --save writes: give --save too")

@@ -30,7 +30,7 @@ from flatdisk.mechanics.vectors import Vector
 """
 
 
-class _Real(sympy.Function):  # type: ignore[misc]
+class _Real(sympy.Function):
     """Its argument, declared real.
 
     Given abs(sqrt(x)) or (log(x)^2)^0.5, sympy would work through their complex parts, which takes

@@ -95,6 +95,15 @@ def test_the_force_of_a_spin_in_flight_is_not_taken_for_gravity(written, header,
     assert all("not stated" in note for note in log.notes)
 
 
+@pytest.mark.parametrize("place", [0.3, 0.7, 0.9])
+def test_a_pendulum_whose_force_follows_part_of_its_swing_needs_no_warning(written, place):
+    time = np.arange(800) * 0.01
+    angle, rate, zero = 0.3 * np.sin(4.0 * time), 1.2 * np.cos(4.0 * time), 0.0 * time
+    arm = place * G / 16.0  # of the length of a pendulum with this period
+    force = np.c_[zero, G * np.sin(angle) - 16.0 * arm * angle, G * np.cos(angle) + arm * rate**2]
+    assert read_log(written(HEADER, time, rate, zero, zero, force)).notes == []
+
+
 def test_a_toss_between_two_rests_needs_no_warning(written):
     toss = tossed((3, 2.2, 1.5), (9, 3, 2), 1.0, offset=(0.02, 0.05, 0.0))
     log = joined(steady((0, 0, 0), 1.0), toss, steady((0, 0, 0), 1.0, attitude=toss.attitude[-1]))

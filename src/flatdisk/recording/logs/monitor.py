@@ -97,7 +97,7 @@ def _labelled(line: str) -> dict[str, str]:
 @lru_cache(64)
 def _names(between: tuple[str, ...], sizes: tuple[int, ...]) -> list[str]:
     """`between` are the texts around the values: a unit, a label, or one after the other."""
-    names, sensor = [], ""
+    names, sensor = list[str](), ""
     for at, size in enumerate(sizes):
         before, after = between[at], _unit_and_label(between[at + 1], at + 1 == len(sizes))[0]
         label = (

@@ -57,7 +57,7 @@ def gravity_turn(motion: Motion) -> float | None:
         seen, told = seen[moving], told[moving]
         if len(seen) >= 8 and np.median(lengths(seen)) > 0.002 * level:
             ratio = float(np.median(np.einsum("ij,ij->i", seen, told) / lengths(told) ** 2))
-            agreed = np.mean(lengths(seen - ratio * told) < 0.3 * lengths(ratio * told))
+            agreed = float(np.mean(lengths(seen - ratio * told) < 0.3 * lengths(ratio * told)))
             if agreed > best:
                 best, factor = agreed, ratio
     return factor
@@ -102,7 +102,7 @@ def flight_share(motion: Motion, brief: bool = False) -> float:
 def is_weightless(motion: Motion) -> bool:
     """In SI: whether the body spins throughout, and feels no more than a spin or noise gives."""
     spins = np.count_nonzero(lengths(motion.gyro) < _SLOW) < min(20, len(motion.time) / 2)
-    return (spins and np.median(lengths(motion.force)) < 0.1 * G) or flight_share(motion) > 0.5
+    return bool(spins and np.median(lengths(motion.force)) < 0.1 * G) or flight_share(motion) > 0.5
 
 
 def is_level(motion: Motion, level: float) -> bool:
@@ -115,7 +115,7 @@ def shows_gravity(motion: Motion) -> bool:
     sizes = lengths(motion.blocks(motion.rows_in(_STEADY)).force)
     if (np.abs(sizes / G - 1.0).mean(axis=1) < 0.03).any():
         return True
-    means = lengths(sum(_in_world(motion))) / 2
+    means = lengths(np.add(*_in_world(motion))) / 2
     return bool(np.mean((means > 0.7 * G) & (means < 1.5 * G)) > 0.2)
 
 

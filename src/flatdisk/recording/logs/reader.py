@@ -62,9 +62,9 @@ def _table(path: File, hints: Hints, notes: list[str]) -> tuple[Recording, Recor
     size = path.stat().st_size if isinstance(path, Path) else path.root.getinfo(path.at).file_size
     check_size(size)
     with path.open("rb") as raw:
-        file: Any = io.BufferedReader(raw)  # type: ignore[type-var]
+        file: Any = io.BufferedReader(raw)
         if file.peek().startswith(b"\x1f\x8b"):
-            file = io.BufferedReader(gzip.GzipFile(fileobj=file))  # type: ignore[type-var]
+            file = io.BufferedReader(gzip.GzipFile(fileobj=file))
         if capture := formats.read_binary(file, hints):
             return capture, capture
         with decoded(file, VOCABULARY) as text:

@@ -123,7 +123,7 @@ class _Parser:
         self._dialect, self.sources = dialect, _Sources()
         columns = dialect.time + dialect.gyro + dialect.accel + dialect.source
         self._positions = [column.position for column in columns]
-        self._converters: dict[int, Callable[[str], float]] = {
+        self._converters: dict[int | str, Callable[[str], float]] = {
             column.position: self.sources.__getitem__ for column in dialect.source
         }
         if dialect.clock:

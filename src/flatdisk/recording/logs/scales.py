@@ -87,6 +87,10 @@ class Scales:
                 (physics.drift(motion, factor).share, factor) for factor in {0.0, *factors}
             )
             turn = drifts[0][1] if drifts[0][0] < min(0.3, drifts[1][0] / 2.5) else None
+        # On a pendulum the force follows only a part of each swing, but is right on average.
+        swings = turn and not _near(turn, self.gyro) and _near(turn, self.gyro, 30.0)
+        if swings and physics.drift(motion, self.gyro).share < 0.1:
+            return None
         for factor in factors if turn else ():  # a spinning body's own force turns too
             if (
                 peak * size * factor < 5 * FASTEST

@@ -60,10 +60,9 @@ def read_clock(recording: Recording, rows: int, hints: Hints, notes: list[str]) 
         raise InputError(
             f"time has no unit and steps by {step:g}: give --time-unit, or --sample-rate"
         )
-    counting = step == 1.0 and sizes != dates
-    return Clock(
-        np.multiply(time, sizes[0], out=time), sizes[0], False, *sizes[1:2], counting=counting
-    )
+    time *= sizes[0]
+    other = sizes[1] if len(sizes) > 1 else None
+    return Clock(time, sizes[0], False, other, counting=step == 1.0 and sizes != dates)
 
 
 def _unwrapped(time: Floats, dated: bool, notes: list[str]) -> Floats:
@@ -75,7 +74,7 @@ def _unwrapped(time: Floats, dated: bool, notes: list[str]) -> Floats:
             forward = steps[backs] + wrap
             fits = (forward > -1e-3 * step) & (forward < max(5.0 * step, 1e-4 * wrap))
             added[backs[fits & (wrap > 250.0 * step)] + 1] = wrap
-        if count := np.count_nonzero(added):
+        if count := int(np.count_nonzero(added)):
             notes.append(f"the clock wraps around {counted(count, 'time')}, and was unwrapped")
             time += np.cumsum(added)
     if dated:  # past noon on a clock of twelve hours, or past midnight
