@@ -29,10 +29,10 @@ from flatdisk.control.steering.spin import Spin, coasted, is_spinning, spin_of
 from flatdisk.control.steering.task import Task, task_for
 from flatdisk.control.steering.time_to_go import (
     PREPARED,
-    SOLVED,
     TABLE,
     UNREACHED,
     Table,
+    shares_for,
     steps_from,
     work_on,
 )
@@ -114,7 +114,7 @@ def _wants_plan(problem: Problem, spin: Spin, kept: Any) -> bool:
 @equation
 def _is_ready(table: Table, problem: Problem, kept: Any) -> bool:
     """Whether the table can be read, after one more share of the work on it."""
-    if kept["shares"] < SOLVED:
+    if kept["shares"] < shares_for(problem):
         work_on(table, int(kept["shares"]), problem)
         kept["shares"] += 1.0
     return bool(kept["shares"] > PREPARED)
@@ -138,14 +138,14 @@ def transfer(sensed: Sensed, settings: Settings, memory: Memory) -> Command:
         kept["momentum"], kept["shares"], kept["progress"] = spin.momentum, 0.0, 0.0
         write(kept, 0, task_for(settings, spin.momentum))
         write(kept, 0, problem_for(read(kept, Task, 0), spin.momentum))
-    task, problem = read(kept, Task, 0), read(kept, Problem, 0)
-    table = record_in(memory[_TABLE_START:], TABLE)
+    problem, table = read(kept, Problem, 0), record_in(memory[_TABLE_START:], TABLE)
     planning = _wants_plan(problem, spin, kept) and _is_ready(table, problem, kept)
     if planning and not is_near_steady_axis(problem, spin.direction):
         level, steps = _best_level(table, problem, spin)
         if steps < _TRUSTED:
             _note_progress(steps, elapsed / problem.step, kept)
             return _towards_level(level, spin.sliders, problem.task)
+    task = read(kept, Task, 0)
     return rest(spin, task) if has_arrived(spin, sensed.time, task, memory) else descent(spin, task)
 
 
