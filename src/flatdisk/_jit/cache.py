@@ -13,7 +13,9 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from flatdisk import paths
+from flatdisk.heartbeat import doing
 
+COMPILING = "compiling, which is needed only the first time"
 LIMIT = 200_000_000  # bytes, beyond which the files used longest ago are deleted
 _PATIENCE = 120.0  # s to wait for another process that compiles the same kernel
 _BACKGROUND = 10  # the niceness from which a process is too slow to be waited for
@@ -47,7 +49,7 @@ def found_or_claimed(name: str) -> Iterator[bytes | None]:
         yield content
     else:
         check_may_compile(name)
-        with _locked(name):
+        with doing(COMPILING), _locked(name):
             yield _load(name)
 
 

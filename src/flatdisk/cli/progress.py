@@ -8,7 +8,7 @@ from pathlib import Path
 
 from flatdisk.errors import RunError
 
-_SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_BETWEEN_LINES = 1.0
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import time
 from typing import NamedTuple
 
 from flatdisk.errors import RunError
+from flatdisk.heartbeat import doing
 from flatdisk.nodes.process import interruptions
 from flatdisk.nodes.remote import Remote, remote
 from flatdisk.stack.description import Stack
@@ -12,6 +13,7 @@ from flatdisk.stack.processes import NodeProcess, started
 from flatdisk.stack.progress import Progress
 
 _START_LIMIT = 120.0  # s for every node to come up
+_LOOK = 0.05  # s between two looks at the processes
 
 
 class Outcome(NamedTuple):
@@ -39,23 +41,33 @@ def _watch(
     stack: Stack, processes: list[NodeProcess], link: Remote, progress: Progress, signals: list[int]
 ) -> None:
     running, deadline = list(processes), time.monotonic() + _START_LIMIT
-    while not link.wait(0.05, lambda: signals):
+
+    def goes_on() -> bool:
+        if link.wait(_LOOK, lambda: signals):
+            return False
         for process in [process for process in running if process.status is not None]:
             if process.node.leads and process.status == 0:
-                link.wait(0.1)  # for the last diagnostics
-                return
+                link.wait(_LOOK)  # for the last diagnostics
+                return False
             if not process.node.optional:
                 link.report_death(f"{stack.namespace}/{process.node.name}", process.epitaph)
                 raise RunError(process.epitaph)
             progress.warn(f"{process.epitaph}; the run goes on")
             running.remove(process)
-        if progress.starting:
-            silent = [p.node.name for p in running if not progress.has_heard(p.node.name)]
-            if not silent:
-                _release(stack, link)
-                progress.begin()
-            elif time.monotonic() > deadline:
+        return True
+
+    with doing("starting the nodes; the first time, they compile their code"):
+        while silent := [p.node.name for p in running if not progress.has_heard(p.node.name)]:
+            if time.monotonic() > deadline:
                 raise RunError(f"no word from {', '.join(silent)} in {_START_LIMIT:g} s")
+            if not goes_on():
+                return
+        _release(stack, link)
+    progress.begin()
+    flying = True
+    while flying:
+        with doing(None if progress.waiting else "running"):
+            flying = goes_on()
 
 
 def _release(stack: Stack, link: Remote) -> None:
