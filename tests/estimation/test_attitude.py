@@ -6,6 +6,7 @@ from support.euler import rotation
 from support.tosses import joined, noisy, steady, tossed, waved
 from vqf import VQF
 
+import flatdisk
 from flatdisk.estimation.attitude import CLIPPED, GAP, JUMPED_BACK, NOT_FINITE, Estimator
 from flatdisk.estimation.rate_model import FlightModel
 from flatdisk.estimation.replay import replay
@@ -111,3 +112,15 @@ def test_a_faulty_sample_is_named_and_leaves_a_unit_quaternion(stamp_ns, gyro, n
     estimate = estimator.update(stamp_ns, gyro, GRAVITY, None)
     assert estimate.note == note
     assert math.hypot(*estimate.attitude) == pytest.approx(1.0)
+
+
+def test_the_vertical_survives_the_swing_the_landing_and_the_roll_of_a_throw():
+    scenario = flatdisk.load("throw", {"imu.delay": 0.0})
+    pilot, world, errors = flatdisk.Pilot(scenario), flatdisk.Simulator(scenario), []
+    sample = world.reset()
+    while world.truth.time < 4.5:
+        goals = pilot.update(*sample)
+        found, truth = (rotation(np.array(x.attitude)) for x in (pilot.estimate, world.truth))
+        errors.append(tilt_off(found, truth))
+        sample = world.step(goals)
+    assert max(errors) < 3.0

@@ -7,6 +7,9 @@ integrated, and the rate filter goes on learning the bias. Each hands over to th
 VQF averages the acceleration over some seconds, so it must see all of a short toss, or the throw
 and the catch would not cancel. It goes on unheard for that long. A blow does not end a longer
 flight: the samples after one are kept, and go to VQF only if the flight does not resume.
+
+A thrown wheel keeps its speed, so its push never cancels. With a model of the body, VQF is given
+only the readings that are about as large as gravity.
 """
 
 import math
@@ -16,7 +19,7 @@ import numpy as np
 from vqf import VQF
 
 from flatdisk._jit.lanes import new_block, write
-from flatdisk.estimation.flight import DWELL, FLYING, UNKNOWN
+from flatdisk.estimation.flight import DWELL, FLYING, UNKNOWN, lever_force
 from flatdisk.estimation.motion import (
     bare_motion_update,
     frame_and_deviation,
@@ -38,7 +41,9 @@ from flatdisk.mechanics.vectors import (
     add_scaled,
     compose,
     conjugate,
+    norm,
     rotate,
+    scale,
     subtract,
 )
 
@@ -49,6 +54,7 @@ NOT_FINITE = "an IMU sample is not finite"
 
 _TOSS = 1.5  # s of flight that VQF follows
 _PATIENCE = DWELL + 0.15  # s after which a take-off or a landing is believed
+_GRAVITY, _PUSH = 9.81, 2.5  # m/s²
 _LONGEST_BRIDGE = 0.5  # s of a gap across which the rate is still worth integrating
 _UNKNOWN = Vector(math.nan, math.nan, math.nan)
 _NO_BODY = Body(ZERO, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -109,6 +115,7 @@ class Estimator:
         self._memory = np.zeros(motion_memory(math.ceil(self._model.delay / self._period)))
         self._strapdown = strapdown_memory(ZERO, ZERO)
         self._stamp_ns: int | None = None
+        self._last_rate: Vector | None = None  # that VQF was given
         self.bias = ZERO
         """Of the gyro, in rad/s in the body frame."""
         self._airtime: float | None = math.inf  # s since the take-off; None on the ground
@@ -193,15 +200,22 @@ class Estimator:
     def _run_vqf(self, sample: _Sample) -> Quaternion:
         """VQF steps by one period, so an uneven step is given as a rate that turns as far."""
         rate = subtract(sample.reading, self.bias)
-        turning = add_scaled(self.bias, sample.dt / self._period, rate)
-        self._vqf.update(np.array(turning), np.array(sample.force))
+        force, mean = sample.force, rate
+        if self._filtered:  # half a period is 2° at the rate of a throw
+            force = subtract(force, lever_force(rate, ZERO, self._model.offset))
+            mean, self._last_rate = scale(0.5, add(rate, self._last_rate or rate)), rate
+        turning = add_scaled(self.bias, sample.dt / self._period, mean)
+        if self._filtered and abs(norm(force) - _GRAVITY) > _PUSH:
+            self._vqf.updateGyr(np.array(turning))
+        else:
+            self._vqf.update(np.array(turning), np.array(force))
         return Quaternion(*self._vqf.getQuat6D().tolist())
 
     def _land(self) -> Quaternion:
         """Give VQF the attitude and the bias from before the contact, and the samples since."""
         state = self._vqf.state
         state["gyrQuat"] = np.array(compose(conjugate(Quaternion(*state["accQuat"])), self._flown))
-        self._vqf.state, self._airtime = state, None
+        self._vqf.state, self._airtime, self._last_rate = state, None, None
         if self._filtered:
             self._vqf.setBiasEstimate(np.array(self.bias), gyro_bias_deviation(self._memory))
         return [self._stand(sample) for sample in self._since][-1]
