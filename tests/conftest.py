@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+os.environ["FLATDISK_QUIET"] = "1"  # or a busy machine would add lines to what commands say
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from flatdisk import cli
 from flatdisk.dependencies import shortcomings
 from flatdisk.errors import RunError, exit_on_failure
+from flatdisk.heartbeat import heartbeat
 
 if TYPE_CHECKING:
     from typer import Typer
@@ -31,7 +32,7 @@ def application() -> "Typer":
 
 
 def main() -> None:
-    with exit_on_failure():
+    with exit_on_failure(), heartbeat():
         if problem := shortcomings():
             raise RunError(problem)
         application()(prog_name="flatdisk")

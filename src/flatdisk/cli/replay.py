@@ -8,6 +8,7 @@ import typer
 
 from flatdisk.cli import options
 from flatdisk.errors import require, warn
+from flatdisk.heartbeat import doing
 
 
 def command(
@@ -27,4 +28,5 @@ def command(
     with closing(window), suppress(KeyboardInterrupt):
         player = Player(window, run)
         print(f"replay: {window.address} (Ctrl-C ends it)", file=sys.stderr, flush=True)
-        player.play()
+        with doing(None):
+            player.play()

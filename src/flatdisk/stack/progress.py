@@ -13,7 +13,7 @@ from flatdisk.stack.status import Status
 _STALE = 3
 _START_UP = 10.0  # s for the first update once every node is up; devices take a while
 _SETTLING = 0.5  # s for every node to have seen that update
-_LOG_INTERVAL = 10.0  # s between lines where there is no terminal to redraw one
+_LOG_INTERVAL = 0.5  # s between lines where there is no terminal to redraw one
 
 
 class Progress:

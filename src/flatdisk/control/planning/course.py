@@ -15,8 +15,8 @@ from flatdisk.mechanics.body import Pair, tensor_at
 from flatdisk.mechanics.tensor import (
     Tensor,
     apply,
+    cofactors,
     in_frame,
-    inverted,
     nearest_axis,
     out_of_frame,
     principal,
@@ -116,9 +116,11 @@ def turned(course: Course, direction: Vector, travel: Pair, step: float) -> Vect
     (xx, yy, zz), (first, second, third) = course.frame.moments, course.moment
     y = first + travel.y * (second + travel.y * third)
     z = first + travel.z * (second + travel.z * third)
-    mobility = inverted(Tensor(Vector(xx + y + z, yy + z, zz + y), course.frame.products))
-    half = add_scaled(direction, 0.5 * step, cross(direction, apply(mobility, direction)))
-    return add_scaled(direction, step, cross(half, apply(mobility, half)))
+    tensor = Tensor(Vector(xx + y + z, yy + z, zz + y), course.frame.products)
+    adjugate, determinant = cofactors(tensor)
+    turn = step / determinant
+    half = add_scaled(direction, 0.5 * turn, cross(direction, apply(adjugate, direction)))
+    return add_scaled(direction, turn, cross(half, apply(adjugate, half)))
 
 
 @equation
