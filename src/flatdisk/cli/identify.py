@@ -42,6 +42,8 @@ def command(
     topic: log_options.Topic = None,
 ) -> None:
     """Find the free flights in a gyro log, and fit inertia ratios, principal axes and drag."""
+    import numpy as np
+
     from flatdisk.display.findings import as_json, as_text
     from flatdisk.display.fit import check_plot, write_plot
     from flatdisk.display.page import write_whole
@@ -65,19 +67,23 @@ def command(
     found = identify(log.time, log.gyro, log.period, limit, log.specific_force)
     if any(flight.carried for flight in found.flights):
         log.notes.append("the accelerometer says that a hand, the ground or lift carries the body")
+    sliders = None
+    if log.sliders is not None and found.flights:
+        times = np.concatenate([flight.time for flight in found.flights])
+        places = log.sliders[log.time.searchsorted(times).clip(max=len(log.time) - 1)]
+        if len(places := places[np.isfinite(places).all(axis=1)]):
+            sliders = places.mean(axis=0)
+            if np.ptp(places, axis=0).max() > 0.003:
+                log.notes.append("the sliders move in flight, which spoils the fit: toss on hold")
     for note in log.notes:
         warn(note)
     if plot:
         write_plot(plot, log, found)
-    print(as_json(found, log.notes) if json else as_text(found))
-    if not found.flights:
-        for unwritten in filter(None, (save, fragment)):
-            warn(f"{unwritten} was not written, since there is no flight to fit")
-        return
-    if fragment:
+    for unwritten in () if found.flights else filter(None, (save, fragment)):
+        warn(f"{unwritten} was not written, since there is no flight to fit")
+    if fragment and found.flights:
         write_whole(fragment, principal_scenario(found).encode())
-    if save:
-        start = abs(log.time - found.flights[0].time[0]).argmin()
-        sliders = None if log.sliders is None else log.sliders[start]
+    if save and found.flights:
         text = wheel_scenario(found, wheel, sliders) if wheel else tensor_scenario(found)
         write_whole(save, text.encode())
+    print(as_json(found, log.notes) if json else as_text(found))

@@ -45,8 +45,7 @@ def tensor_scenario(found: Identification) -> str:
 def wheel_scenario(found: Identification, wheel: Scenario, sliders: Floats | None) -> str:
     """`wheel` with the frame that the fit leaves, once its sliders are taken out."""
     body, into_body = true_body(wheel), euler2mat(*wheel.imu.mounting)
-    known = sliders is not None and np.isfinite(sliders).all()
-    place = Pair(*sliders) if sliders is not None and known else Pair(body.rest, body.rest)
+    place = Pair(body.rest, body.rest) if sliders is None else Pair(*sliders)
     drawn, fitted = as_matrix(tensor_at(body, place)), into_body @ _tensor(found) @ into_body.T
     frame = as_matrix(tensor_at(body._replace(slider_mass=0.0), place))
     frame = frame - drawn + fitted * np.trace(drawn) / np.trace(fitted)
