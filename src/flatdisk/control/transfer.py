@@ -29,10 +29,10 @@ from flatdisk.control.steering.spin import Spin, coasted, is_spinning, spin_of
 from flatdisk.control.steering.task import Task, task_for
 from flatdisk.control.steering.time_to_go import (
     PREPARED,
+    SOLVED,
     TABLE,
     UNREACHED,
     Table,
-    shares_for,
     steps_from,
     work_on,
 )
@@ -114,7 +114,7 @@ def _wants_plan(problem: Problem, spin: Spin, kept: Any) -> bool:
 @equation
 def _is_ready(table: Table, problem: Problem, kept: Any) -> bool:
     """Whether the table can be read, after one more share of the work on it."""
-    if kept["shares"] < shares_for(problem):
+    if kept["shares"] < SOLVED:
         work_on(table, int(kept["shares"]), problem)
         kept["shares"] += 1.0
     return bool(kept["shares"] > PREPARED)

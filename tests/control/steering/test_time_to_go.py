@@ -9,8 +9,8 @@ from flatdisk.control.steering.problem import LEVELS, problem_for
 from flatdisk.control.steering.task import task_for
 from flatdisk.control.steering.time_to_go import (
     PREPARED,
+    SOLVED,
     TABLE,
-    shares_for,
     steps_from,
     work_on,
 )
@@ -21,7 +21,7 @@ def solving():
     """The problem, its solved table, and the steps to go after each sweep."""
     problem = problem_for(task_for(settings_for("+z"), 25.0), 25.0)
     table, history = np.zeros(1, TABLE)[0], []
-    for share in range(shares_for(problem)):
+    for share in range(SOLVED):
         work_on(table, share, problem)
         history.append(table["steps"].copy())
     return problem, table, np.array(history[PREPARED - 1 :])

@@ -26,8 +26,7 @@ UNREACHED = 200.0  # steps; the value of a state from which no way is known
 
 _ROWS_A_SHARE = 4
 PREPARED = ROWS // _ROWS_A_SHARE  # shares of work after which the table can be read
-_SWEEPS, _FEWER_SWEEPS = 60, 20  # each later share is one sweep
-_SHORT_STEP = 0.05  # s
+SOLVED = PREPARED + 60  # and after which it is final: each later share is one sweep
 
 _STATES = ROWS * COLUMNS * LEVELS  # numbered by row, then column, then level
 _GOAL = 0xFFFF  # in place of the state that a state leads to
@@ -126,15 +125,9 @@ def _sweep(table: Table, eastwards: bool, chart: Chart, reach: int) -> None:
             _relax(table, node, cost, reach)
 
 
-@equation
-def shares_for(problem: Problem) -> int:
-    """After so many the table is final. Late sweeps gain part of a step: little, if it is short."""
-    return PREPARED + (_FEWER_SWEEPS if problem.step < _SHORT_STEP else _SWEEPS)
-
-
 @kernel
 def work_on(table: Table, share: int, problem: Problem) -> None:
-    """Do one of the shares of the work, which must come in order."""
+    """Do one of the `SOLVED` shares of the work, which must come in order."""
     if share < PREPARED:
         for row in range(share * _ROWS_A_SHARE, (share + 1) * _ROWS_A_SHARE):
             _prepare_row(table, row, problem)
