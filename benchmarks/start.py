@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -39,14 +40,16 @@ def timed(arguments, folder):
     environment["NUMBA_CACHE_DIR"] = folder
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     before, moments, said = _processor_seconds(), [time.perf_counter()], b""
-    with subprocess.Popen([sys.executable, *arguments], cwd=folder, env=environment, **output) as job:
+    with subprocess.Popen(
+        [sys.executable, *arguments], cwd=folder, env=environment, **output
+    ) as job:
         for line in job.stdout:
             said += line
             moments.append(time.perf_counter())
     moments.append(time.perf_counter())
     if job.returncode:
         sys.exit(said.decode())
-    silence = max(later - earlier for earlier, later in zip(moments, moments[1:], strict=False))
+    silence = max(later - earlier for earlier, later in pairwise(moments))
     return Timing(moments[-1] - moments[0], _processor_seconds() - before, silence)
 
 
