@@ -24,7 +24,7 @@
       draw:
         start.rate: momentum(0.1, 0.1)
         body.frame_inertia: crooked(0.15, 0.07, 0.04, 4)
-        body.centre: uniform(-0.003, 0.003)
+        body.centre: uniform(-0.0023, 0.0023)  # 3 mm for a frame of 1 kg, less with sliders
         control.inertia_error: fixed
         servo.motor.torque_constant: times uniform(0.9, 1.1)
         servo.motor.resistance: times uniform(0.9, 1.2)

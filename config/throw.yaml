@@ -43,6 +43,7 @@
       draw:
         start.rate: thrown(10, 18, 15, 30)
         body.frame_inertia: crooked(0.15, 0.07, 0.075, 4)
+        body.centre: uniform(-0.0019, 0.0019)  # 3 mm for the frame alone
         control.axis: fixed
       sweep:
         plant.engine: builtin  # to the touch-down; --set plant.engine=mujoco rolls on
