@@ -32,7 +32,7 @@ h2 { margin: 28px 0 10px; font-size: 18px; }
 .cards { margin-top: 20px; }
 .cards div, figure, .table, pre, details { background: #fff; border: 1px solid #dfe4ec;
   border-radius: 8px; padding: 12px 16px; margin: 12px 0; overflow-x: auto; }
-.cards div { flex: 1 1 130px; margin: 0; }
+.cards div { flex: 1 1 auto; margin: 0; }
 .row > * { flex: 1 1 380px; margin: 0; min-width: 0; }
 details .table { border: 0; padding: 0; }
 dt, figcaption, th { color: #5b6778; font-size: 13px; font-weight: 500; }

@@ -19,7 +19,7 @@ class Player:
         with window.controls:
             self._slider: Any = gui.add_slider("Time, s", self._start, self._end, 0.01, self._now)
             self._speed = gui.add_dropdown("Speed", list(SPEEDS), initial_value="1×")
-            self._paused = gui.add_checkbox("Pause", False)
+            self._paused: Any = gui.add_checkbox("Pause", False)
             again = gui.add_button("Throw again", visible=bool(run.position.any()))
         self._slider.on_update(self._seek)
         again.on_click(self._rewind)

@@ -48,7 +48,7 @@ class Meter:
 
     def demands(self) -> list[Demand]:
         """For each lane, each figure of whichever of its two motors gives more."""
-        current, speed = np.moveaxis(self._samples, 1, 0)
+        current, speed = np.stack(self._samples, axis=1)
         flown = np.maximum(np.isfinite(current).sum(axis=0), 1)
         current, speed, motor = np.nan_to_num(current), np.nan_to_num(speed), self._motor
         torque = motor.torque_constant * current
