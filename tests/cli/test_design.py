@@ -28,6 +28,11 @@ def test_the_thrown_wheel_settles_as_it_does_in_simulate(capsys):
     assert found["own"]["wobble_deg"] == pytest.approx(landing.wobble_deg)
 
 
+def test_a_hardware_scenario_is_flown_under_the_law_that_it_would_be_given(capsys):
+    design.command("throw_hardware", runs=2)
+    assert capsys.readouterr().out.startswith("Yes")
+
+
 def test_a_short_throw_is_told_the_time_that_it_needs(capsys):
     found = designed(capsys, airtime=0.3)
     assert not found["settles"]

@@ -51,6 +51,8 @@ def command(
 
     given = options.changes(rate, law, None, None, seed, sets)
     scenario = load_scenario(source, given)
+    if scenario.hardware.enabled and scenario.control.law == "hold":  # until it is told to fly
+        given.setdefault("control.law", "transfer")
     if not scenario.throw.airtime:
         warn(f"{source} has no throw, so it is thrown as the scenario throw is")
     named = {"throw.airtime": airtime, "campaign.within_deg": within}

@@ -51,7 +51,8 @@ def varied(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """With these values, which no draw replaces, and ready to fly up to the touch-down."""
     unswept = scenario.campaign.model_copy(update={"sweep": {}})
     fixed = {**changes, "plant.engine": "builtin", "hardware.enabled": False}
-    scenario = changed(scenario.model_copy(update={"campaign": unswept}), fixed)
+    scenario = scenario.model_copy(update={"campaign": unswept})
+    scenario = changed(scenario, fixed | {"duration": _SPARE})  # on hardware it may be endless
     throw = scenario.throw
     if not (throw.airtime and scenario.body.slider_mass):
         raise InputError("a design needs a throw.airtime and a body.slider_mass above 0")
