@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from flatdisk.estimation.inertia_fit import Axis, Finding, Identification, Properties
+from flatdisk.estimation.identification.inertia_fit import Axis, Finding, Identification, Properties
 
 _AXIS_NAMES = ("min", "mid", "max")
 
