@@ -33,7 +33,7 @@ NODES = ["emulator", "imu_driver", "estimator", "controller", "actuator"]
 
 
 def fly(servos, draw, path):
-    """The faults after which a stop was hit under power, and whether the run file is whole."""
+    """The faults after which a stop was hit, the late catches, and whether the file is whole."""
     log, rows, hits, active = RunLog(path), [], [], []
     with wired_wheel(servos, thrown(servos, draw) | motor(servos, draw)) as wired:
         command = draw.choice([-1e3, 1e3], 2)
@@ -69,7 +69,7 @@ def fly(servos, draw, path):
     log.close()
     read = read_run(path)
     whole = len(read.time) == len(rows) and np.allclose(read.sliders, np.array(rows)[:, 11:13])
-    return hits, whole, wired.wheel.overtravel
+    return hits, sum(motor.late_catches for motor in wired.wheel.motors), whole
 
 
 def survives_a_kill(scenario, draw, folder):
@@ -99,12 +99,13 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         for servos, (scenario, _) in WHEELS.items():
             flights = [fly(servos, draw, Path(name, "run.csv")) for _ in range(count)]
-            hits, whole, beyond = zip(*flights, strict=True)
+            hits, late, whole = zip(*flights, strict=True)
             causes = Counter(fault for flight in hits for fault in flight)
             kept = sum(survives_a_kill(scenario, draw, Path(name)) for _ in range(kills))
             print(
                 f"{servos}: {count * IN_A_FLIGHT} faults, {causes.total()} stops hit under power "
-                f"{dict(causes)}, at most {1e3 * max(beyond):.1f} mm beyond the stroke. "
+                f"{dict(causes)}, and {sum(late)} by a coasting pair whose torque came "
+                "back too late. "
                 f"{sum(whole)} of {count} run files whole, and {kept} of {kills} after a kill",
                 flush=True,
             )

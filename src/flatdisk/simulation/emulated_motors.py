@@ -6,6 +6,8 @@ from flatdisk.scenario.schema import Scenario
 
 STOP_GAP = 0.002  # m from each end of the stroke to its stop
 
+_CREEP = 0.01  # m/s
+
 
 def stops(scenario: Scenario) -> tuple[float, float]:
     inner, outer = scenario.body.stroke
@@ -20,13 +22,15 @@ class EmulatedMotor:
         self._motor = motor._replace(gain=0.0, damping=0.0, rise_time=0.0, pinion=servo.rack.radius)
         self._mass, self._stops = 2.0 * scenario.body.slider_mass, stops(scenario)
         self._ticks = round(scenario.period / TICK)
-        self._clear = self._recovered = True  # of a stop, and of a time without torque
+        self._clear, self._coasting = True, False  # of the stops; since a time without torque
         self.servo, self.shaft = servo, at_rest(scenario.body.rest)
         self.jammed = False
         self.hits = 0
-        """How often the sliders have run into a stop with the torque on."""
+        """How often the servo has let the sliders run into a stop."""
+        self.late_catches = 0
+        """How often its torque has come back too late to keep coasting sliders off a stop."""
         self.overtravel = 0.0
-        """m, the furthest that they have left the stroke with the torque on."""
+        """m, the furthest that they have left the stroke while it had them in hand."""
 
     def run(self, spin: float) -> float:
         """Let one period pass under the squared rate across the rail, and give the position."""
@@ -41,11 +45,15 @@ class EmulatedMotor:
             duty = servo.duty(shaft.rotor, shaft.rotor_speed, winding)
             if not self.jammed:
                 shaft = drive_at_duty(shaft, duty, motor, load, TICK)
-            if shaft.slider in self._stops:
-                self.hits, self._clear = self.hits + (powered and self._clear), False
+            if self._clear and shaft.slider in self._stops:
+                self._clear = False
+                self.hits += powered and not self._coasting
+                self.late_catches += powered and self._coasting
         beyond = max(servo.rack.inner - shaft.slider, shaft.slider - servo.rack.outer)
-        self._clear = self._clear or beyond < 0.5 * STOP_GAP
-        self._recovered = powered and (self._recovered or beyond <= 0.0)
-        self.overtravel = max(self.overtravel, beyond if self._recovered else 0.0)
+        runs_on = shaft.slider_speed * self.shaft.slider_speed > _CREEP**2
+        self._coasting = not powered or (self._coasting and runs_on)
+        self._clear = self._clear or beyond <= 0.0
+        if not self._coasting and (self._clear or self.hits):
+            self.overtravel = max(self.overtravel, beyond)
         self.shaft = shaft
         return shaft.slider

@@ -28,7 +28,7 @@ _NEEDED = (
 )
 _SETPOINT = Register.SETPOINT, Register.SETPOINT_VELOCITY
 _TRIES = 5  # at a setting or at homing, before it is reported
-_CALM = 4  # readings with room to spare, before a controller is started again
+_CALM = 4  # readings with room to spare, before one that holds is started again
 _HOLD = 10  # as servo.timeout_mode: brake, and hold the position
 BRAKING = 1.5  # times the profile's acceleration
 _AGAINST_PULL = 0.3  # of it, at which a pair brakes before the outer end
@@ -135,10 +135,10 @@ class Controller:
         if mode == Mode.FAULT and not self._clearing:
             cause = protocol.fault_name(self._values[Register.FAULT])
             self.shutdown = f"{self._name} has shut down: {cause}"
-        halted = mode in (Mode.STOPPED, Mode.FAULT, Mode.TIMEOUT)
+        halted = mode in (Mode.FAULT, Mode.TIMEOUT)
         self._clearing = self._clearing and mode == Mode.FAULT
-        self._calm = self._calm + 1 if halted and self._has_room else 0
-        start = self._calm >= _CALM and (self._clearing or mode != Mode.FAULT)
+        self._calm = self._calm + 1 if mode == Mode.TIMEOUT and self._has_room else 0
+        start = self._clearing or self._calm >= _CALM
         waits = mode == Mode.TIMEOUT and not self._calm and abs(self.velocity) < _RESTING
         self.fault = f"{self._name} holds near its stops until the spin slows" if waits else None
         if goal is None or (halted and not start):
