@@ -58,11 +58,10 @@ def with_physics(engine):
 
 def passive_drift():
     for engine, substeps, corrected in (
-        ("dartsim", 5, True),
-        ("dartsim", 5, False),
+        ("dartsim", 2, True),
+        ("dartsim", 2, False),
         ("dartsim", 10, False),
-        ("dartsim", 20, False),
-        ("bullet-featherstone", 10, False),
+        ("bullet-featherstone", 2, False),
     ):
         scenario = flatdisk.load("wheel", {"plant.substeps": substeps})
         with mock.patch.object(server, "write_world", with_physics(engine)):

@@ -88,7 +88,7 @@ def test_the_bridge_carries_exactly_the_model_s_topics(tmp_path):
 
 @pytest.mark.parametrize(
     ("changes", "step"),
-    [({}, 0.001), ({"plant.substeps": 20}, 0.00025), ({"control.period": 0.0025}, 0.0025 / 3)],
+    [({}, 0.0025), ({"plant.substeps": 20}, 0.00025), ({"start.rate": [0, 16, 0]}, 0.005 / 3)],
 )
 def test_the_physics_step_divides_the_period(tmp_path, changes, step):
     world = ElementTree.parse(write_world(load_scenario(changes=changes), tmp_path))

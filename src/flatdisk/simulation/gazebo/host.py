@@ -64,17 +64,17 @@ class Body:
         starts = goals if order["pose"] else self._sliders(ecm)
         duration = order["steps"] * step
         self._speeds = [[(b - a) / duration] for a, b in zip(starts, goals, strict=False)]
+        self._force, self._torque = math.Vector3d(*order["force"]), math.Vector3d(*order["torque"])
         if self._focus.valid(ecm):
             place = order["pose"][:3] or _numbers(self._link.world_pose(ecm).pos())
             self._focus.set_world_pose_cmd(ecm, math.Pose3d(*place, 0.0, 0.0, 0.0))
 
-    def drive(self, ecm: Any, order: dict[str, Any]) -> None:
+    def drive(self, ecm: Any) -> None:
         """Before each step."""
         for joint, speed in zip(self._joints, self._speeds, strict=False):
             joint.set_velocity(ecm, speed)
-        force, torque = (math.Vector3d(*order[name]) for name in ("force", "torque"))
         turn = self._link.world_pose(ecm).rot().rotate_vector
-        self._link.add_world_wrench(ecm, turn(force), turn(torque))
+        self._link.add_world_wrench(ecm, turn(self._force), turn(self._torque))
 
     def read(self, ecm: Any) -> dict[str, Any]:
         pose = self._link.world_pose(ecm)
@@ -156,7 +156,7 @@ class Host:
             self._order = json.loads(self._lines.readline() or self._end_alone())
             self._left = self._order["steps"]
             body.begin(ecm, self._order, info.dt.total_seconds())
-        body.drive(ecm, self._order)
+        body.drive(ecm)
         self._left -= 1
         if self._pause_is_due and not self._left:
             self._pause_is_due = False

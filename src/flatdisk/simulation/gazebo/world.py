@@ -14,8 +14,10 @@ from flatdisk.scenario.settings import true_body
 from flatdisk.scenario.urdf import body_arguments, expand, robot_description
 from flatdisk.simulation.ground import ramp_of
 
-_LONGEST_STEP_NS = 1_000_000
-_BRIDGED_STEP_NS = 500_000  # no correction goes through the bridge: see docs/gazebo.md
+_FLIGHT_STEP = 2.5e-3  # s at the most
+_CONTACT_STEP = 1e-3  # s at the most, over a floor
+_BRIDGED_STEP = 0.5e-3  # s at the most; no correction goes through the bridge: see docs/gazebo.md
+_TURN = 0.03  # rad in one step at the most, at the starting rate
 _NEAR_CENTRE = 0.2  # of the greatest distance
 _TREAD = 0.01  # of the radius
 
@@ -45,8 +47,11 @@ def for_bridge(scenario: Scenario) -> Scenario:
 
 def physics_steps(scenario: Scenario, bridged: bool = False) -> int:
     """How many steps Gazebo takes in one control period."""
-    longest = _BRIDGED_STEP_NS if bridged else _LONGEST_STEP_NS
-    return max(scenario.plant.substeps, math.ceil(scenario.period_ns / longest))
+    longest = _CONTACT_STEP if scenario.throw.airtime else _FLIGHT_STEP
+    frequency = max(
+        1.0 / longest, bridged / _BRIDGED_STEP, math.hypot(*scenario.start.rate) / _TURN
+    )
+    return max(scenario.plant.substeps, math.ceil(scenario.period * frequency - 1e-9))
 
 
 def total_mass(scenario: Scenario) -> float:
