@@ -13,11 +13,12 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "robot" / "bringup.launch.py"
 
 
 @launch_pytest.fixture
-def bringup():
+def bringup(monkeypatch):
     """With an argument of the robot's own that flatdisk has too, and a driver after it."""
     from launch import LaunchDescription
     from launch.actions import ExecuteProcess, IncludeLaunchDescription, SetLaunchConfiguration
 
+    monkeypatch.delenv("FASTDDS_DEFAULT_PROFILES_FILE", raising=False)  # an earlier launch sets it
     return LaunchDescription(
         [
             SetLaunchConfiguration("params_file", "/no/such/navigation.yaml"),

@@ -108,9 +108,14 @@ def stack_actions(stack: Stack, rviz: bool, guest: bool = False) -> list[Any]:
     """
     compile_ahead(stack.scenario)
     nodes = [_rviz(stack)] if rviz else []  # first, or its absence would leave the rest running
+    stop = SignalProcess(signal_number=signal.SIGINT, process_matcher=nodes.__contains__)
+    once = iter([EmitEvent(event=stop)])
+
+    def stop_once(*_: object) -> EmitEvent | None:
+        return next(once, None)
+
     for node in stack.nodes:
-        stop = SignalProcess(signal_number=signal.SIGINT, process_matcher=nodes.__contains__)
-        end = EmitEvent(event=stop) if guest else Shutdown(reason=f"the node {node.name} has ended")
+        end = stop_once if guest else Shutdown(reason=f"the node {node.name} has ended")
         nodes.append(
             Node(
                 package="flatdisk",
