@@ -93,7 +93,7 @@ class Supervisor:
             self._unsafe = NO_SLIDERS
         else:
             self._unsafe = None
-            self._take(Sensed((stamp_ns - self._origin_ns) / 1e9, estimate.rate, sliders), estimate)
+            self._take(Sensed(self.time, estimate.rate, sliders), estimate)
         return self._command
 
     def _take(self, sensed: Sensed, estimate: Estimate) -> None:
@@ -115,6 +115,11 @@ class Supervisor:
         self._command = read(self._block, Command, 0)
         if self._steers:
             assess(self._block, self._status)
+
+    @property
+    def time(self) -> float:
+        """In s from the first sample to the last."""
+        return 0.0 if self._stamp_ns is None else (self._stamp_ns - self._origin_ns) / 1e9
 
     @property
     def failure(self) -> str | None:

@@ -78,7 +78,7 @@ class ControllerNode(StackNode):
             "law": supervisor.law,
             "mode": supervisor.mode,
             "axis": supervisor.axis,
-            "time": supervisor.sensed.time if supervisor.sensed else 0.0,
+            "time": supervisor.time,
             "angle_deg": status.angle_deg,
             "status": status.state,
             "reason": status.reason,
