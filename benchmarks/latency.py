@@ -20,15 +20,15 @@ from sensor_msgs.msg import Imu, JointState
 from flatdisk.nodes import messages
 from flatdisk.nodes.process import ros
 from flatdisk.scenario.loading import load_scenario
-from flatdisk.simulation.plant import Plant
+from flatdisk.simulation.simulator import Simulator
 from flatdisk.stack.description import Stack, describe
 from flatdisk.stack.processes import started
 from flatdisk.stack.spec import StackOptions
 from flatdisk.stack.warm_up import compile_ahead
 
-ROUNDS, SAMPLES = 15, 200
+ROUNDS, SAMPLES = 9, 200
 FLOORS = {"stock": "empty, rclpy's default executor", "empty": "empty, flatdisk's executor"}
-SCENARIOS = ("combination", "wheel")
+SCENARIOS = ("combination", "wheel", "hand_built")
 
 
 class Source:
@@ -37,7 +37,7 @@ class Source:
     def __init__(self, executor, namespace):
         self._executor, self._real = executor, namespace in SCENARIOS
         self._scenario = load_scenario(namespace if self._real else "combination")
-        self._plant, self._stamp_ns = Plant(self._scenario), 0
+        self._plant, self._stamp_ns = Simulator(self._scenario), 0
         self._answer, self._answered = None, 0.0
         self._node = node = Node("source", namespace=namespace)
         self._imu = node.create_publisher(Imu, "imu/data_raw", 10)
@@ -53,7 +53,7 @@ class Source:
         """The latency in s, or infinity if no answer comes in 0.1 s."""
         self._stamp_ns += self._scenario.period_ns
         self._answer, begun, plant = None, time.perf_counter(), self._plant
-        imu = messages.put_imu(messages.new_raw_imu(), self._stamp_ns, *plant.imu)
+        imu = messages.put_imu(messages.new_raw_imu(), self._stamp_ns, *plant.sample[1:3])
         joints = messages.put_joints(messages.new_joints(), self._stamp_ns, *plant.truth.sliders)
         if self._real:
             self._joints.publish(joints)
@@ -62,7 +62,7 @@ class Source:
         while self._answer is None and time.perf_counter() < sent + 0.1:
             self._executor.spin_once(timeout_sec=0.02)
         if self._real and self._answer:
-            plant.advance(messages.sliders_of(self._answer))
+            plant.step(messages.sliders_of(self._answer))
         time.sleep(max(0.0, begun + self._scenario.period - time.perf_counter()))
         return self._answered - sent if self._answer else np.inf
 
@@ -98,7 +98,7 @@ def main():
         every = 1e3 * np.array(rounds)[:, index]
         stock, same = np.median(medians[:, [index]] / medians[:, :2], axis=0)
         figures = f"{np.median(every):10.2f}{np.quantile(every, 0.99, method='higher'):8.2f}"
-        judged = verdict(same, 1.3, at_least=False) if name in SCENARIOS else ""
+        judged = verdict(same, 1.3, at_least=False) if name in SCENARIOS[:2] else ""
         print(f"{FLOORS.get(name, name):34}{figures}{stock:14.2f}{same:11.2f}  {judged}")
 
 

@@ -1,5 +1,6 @@
-"""The resident memory of every node over ten simulated minutes, with the view and a bag."""
+"""The resident memory of every node in lock step, with the view and a bag."""
 
+import argparse
 import signal
 import subprocess
 import sys
@@ -12,7 +13,6 @@ from _baselines import verdict
 from flatdisk.nodes.remote import remote
 
 NAMESPACE = "/memory_benchmark"
-FIRST, LAST = 60.0, 600.0  # simulated s
 
 
 def megabytes(runner):
@@ -21,7 +21,7 @@ def megabytes(runner):
     return {name: node.memory_info().rss / 1e6 for name, node in zip(names, nodes, strict=True)}
 
 
-def measure(scenario, folder):
+def measure(scenario, moments, folder):
     now = [0.0]
 
     def note(status):
@@ -33,8 +33,8 @@ def measure(scenario, folder):
     runner = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         with remote(note) as link:
-            for moment in (FIRST, LAST):
-                while not link.wait(1.0, lambda moment=moment: now[0] >= moment):
+            for moment in moments:
+                while not link.wait(0.2, lambda moment=moment: now[0] >= moment):
                     if runner.poll() is not None:
                         sys.exit(f"flatdisk run ended early, with status {runner.returncode}")
                 yield megabytes(runner)
@@ -43,11 +43,19 @@ def measure(scenario, folder):
         runner.wait()
 
 
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="*", default=["wheel", "hand_built", "throw"])
+    parser.add_argument("--seconds", type=float, default=600.0, help="simulated")
+    asked = parser.parse_args()
+    early, late = asked.seconds / 10, asked.seconds
+    for scenario in asked.scenarios:
+        with tempfile.TemporaryDirectory() as folder:
+            first, last = measure(scenario, (early, late), folder)
+        print(f"{scenario:12}{f'MB at {early:g} s':>12}{f'at {late:g} s':>10}")
+        for name, size in last.items():
+            print(f"  {name:10}{first[name]:12.1f}{size:10.1f}  {verdict(size, 250, False)}")
+
+
 if __name__ == "__main__":
-    scenario = sys.argv[1] if len(sys.argv) > 1 else "wheel"
-    with tempfile.TemporaryDirectory() as folder:
-        first, last = measure(scenario, folder)
-    print(f"{scenario:12}{f'MB at {FIRST:g} s':>12}{f'at {LAST:g} s':>10}{'ratio':>8}")
-    for name, size in last.items():
-        figures = f"{first[name]:12.1f}{size:10.1f}{size / first[name]:8.3f}"
-        print(f"{name:12}{figures}  {verdict(size, 250, at_least=False)}")
+    main()

@@ -1,4 +1,4 @@
-"""The cost of a control period on one core, and of starting `flatdisk simulate`.
+"""The cost of a control period on one core, of a pilot's update, and of starting `simulate`.
 
 Rivals take turns in short rounds, and a ratio is the median over the rounds, so a change in the
 machine's load touches both sides alike.
@@ -8,19 +8,27 @@ import gc
 import resource
 import subprocess
 import sys
+import time
 from functools import partial
 
 import numpy as np
 from _baselines import cpu_seconds, mujoco_stepper, numpy_stepper, verdict
 
+import flatdisk
 from flatdisk.scenario.loading import load_scenario
 from flatdisk.simulation.campaign.plan import plan_campaign
 from flatdisk.simulation.campaign.session import run_campaign
 from flatdisk.simulation.single import simulate
 
-ROUNDS = 9
+ROUNDS = 7
 BASELINE_STEPS = 4000
-HAND_VECTORISED = 3000  # times MuJoCo: a trial of one law alone, by hand and without attitude
+TARGETS = {  # times MuJoCo
+    "simulate alignment": 30,
+    "simulate combination": 30,
+    "campaign alignment": 500,
+    "campaign wheel": 8,
+    "campaign hand_built": 4,
+}
 
 
 def single(name):
@@ -43,6 +51,8 @@ def step_costs():
         "simulate combination": single("combination"),
         "campaign alignment": campaign("alignment", 2049),
         "campaign combination": campaign("combination", 129),
+        "campaign wheel": campaign("wheel", 48),
+        "campaign hand_built": campaign("hand_built", 48),
     }
     for fly, _ in rivals.values():
         fly()
@@ -53,14 +63,27 @@ def step_costs():
         {name: np.median(baseline / cost) for name, cost in costs.items()}
         for baseline in list(costs.values())[:2]
     )
-    targets = {"simulate alignment": 30, "simulate combination": 30, "campaign alignment": 500}
     print(f"{'one step':30}{'ns':>9}{'times MuJoCo':>14}{'times numpy':>13}")
     for name, cost in costs.items():
         figures = f"{np.median(cost) * 1e9:9.1f}{over_mujoco[name]:14.1f}{over_numpy[name]:13.1f}"
-        judged = verdict(over_mujoco[name], targets[name]) if name in targets else ""
+        judged = verdict(over_mujoco[name], TARGETS[name]) if name in TARGETS else ""
         print(f"{name:30}{figures}  {judged}")
-    behind = HAND_VECTORISED / over_mujoco["campaign alignment"]
-    print(f"a hand-vectorised trial ({HAND_VECTORISED} times MuJoCo) is {behind:.1f} times as fast")
+
+
+def update_costs():
+    """Of the estimator, the law and the inner loop together, as the nodes call them."""
+    print(f"\n{'Pilot.update, % of the period':30}{'median':>9}{'p99':>7}{'worst':>7}")
+    for name in ("wheel", "hand_built", "throw"):
+        scenario, costs = flatdisk.load(name), []
+        pilot, world = flatdisk.Pilot(scenario), flatdisk.Simulator(scenario)
+        gc.freeze()  # as a node does
+        for _ in range(min(scenario.steps, 1600)):  # while it is on its way, and has most to do
+            began = time.thread_time()
+            goals = pilot.update(*world.sample)
+            costs.append(100 * (time.thread_time() - began) / scenario.period)
+            world.step(goals)
+        median, high, worst = np.percentile(costs, [50, 99, 100])
+        print(f"{name:30}{median:9.1f}{high:7.1f}{worst:7.1f}  {verdict(high, 50, False)}")
 
 
 def child_seconds(*arguments):
@@ -80,4 +103,5 @@ def start_up():
 
 if __name__ == "__main__":
     step_costs()
+    update_costs()
     start_up()

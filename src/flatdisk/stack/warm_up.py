@@ -3,6 +3,7 @@
 The controller sees to the other laws itself, once it runs: see `control/standby.py`.
 """
 
+import gc
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,7 +26,7 @@ def _laws(scenario: Scenario) -> None:
 
 
 def _world(scenario: Scenario) -> None:
-    if scenario.plant.engine == "builtin":  # the others compile little, and are slow to start
+    if scenario.plant.engine != "gazebo":  # which would start a server
         Simulator(scenario)
 
 
@@ -41,6 +42,7 @@ def compile_for(module: str, scenario: Scenario) -> None:
     """Return when the kernels of one node are on disk."""
 
     def compile_part() -> None:
+        gc.disable()
         os.nice(0 if module == "controller" else _GIVING_WAY)
         with suppress(Exception):
             _PARTS[module](scenario)
