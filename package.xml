@@ -37,6 +37,7 @@
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-setproctitle</exec_depend>
   <exec_depend>python3-sympy</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-typer</exec_depend>
