@@ -1,8 +1,13 @@
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from support.campaigns import flown, output_of, planned, records
 
 import flatdisk
+from flatdisk.control.plugins import FROM_FILES, load_law_file
 from flatdisk.errors import InputError
 from flatdisk.mechanics.body import rest_tensor
 from flatdisk.mechanics.tensor import Tensor, as_matrix
@@ -124,3 +129,18 @@ def test_runs_that_end_before_the_deadline_are_judged_at_their_end(capsys):
     text = output_of("campaign", "alignment", "--runs=2", "--workers=1", "--duration=1", "--by=60")
     assert text.startswith("Success: within 1° of the axis by the end.")
     assert "the runs end at 1 s, before campaign.by = 60 s" in capsys.readouterr().err
+
+
+def test_a_worker_that_starts_afresh_loads_the_law_file(tmp_path):
+    file = tmp_path / "law.py"
+    file.write_text(
+        "class Outwards:\n    def update(self, sensed, settings):\n        return 1, 1\n"
+    )
+    with patch.dict(FROM_FILES):
+        changes = {"control.law": load_law_file(str(file)), "duration": 0.05}
+        campaign = planned("alignment", 2, changes=changes)
+        here = fly_rows(campaign, campaign.rows)
+    fresh = ProcessPoolExecutor(1, get_context("spawn"))
+    with fresh:
+        assert fresh.submit(fly_rows, campaign, campaign.rows).result() == here
+    assert not any(row.failure for row in here)
