@@ -141,12 +141,13 @@ def test_damage_is_reported_and_the_rest_is_read(read, lines, note, samples):
         (np.random.default_rng(0).bytes(5000), "no table of numbers"),
         ("".join(LINES[:2]), "fewer than two"),
         ("".join(LINES[1:]), "--columns"),
+        (re.sub(r"(?m)^[\d.]+", r"\g<0>e-315", CLEAN), "never advances"),
         (CLEAN.replace("gz (rad/s)", "volts"), "no gyro"),
         (CLEAN.replace("rad/s", "furlongs"), "'furlongs', is not known"),
         (CLEAN.replace("t (s)", "Packet number"), "--sample-rate"),
         (CLEAN.replace(".", ","), "export it with semicolons"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_cannot_be_read_is_refused_with_the_cause(read, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -30,8 +30,8 @@ class Motion(NamedTuple):
         return Motion(*(part[:whole].reshape(-1, rows, *part.shape[1:]) for part in self))
 
     def rows_in(self, seconds: float) -> int:
-        step = float(np.median(np.abs(np.diff(self.time[:1000])))) or seconds
-        return min(max(round(seconds / step), 4), len(self.time))
+        step = float(np.median(np.abs(np.diff(self.time[:1000]))))
+        return min(max(round(seconds / step) if step > 1e-12 else 0, 4), len(self.time))
 
 
 def thinned(motion: Motion, period: float) -> Motion:

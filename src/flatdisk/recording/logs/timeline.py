@@ -99,7 +99,7 @@ def spread(time: Floats, gyro: Floats, notes: list[str]) -> Floats:
 def usual_step(time: Floats) -> float:
     """The mean step between the first distinct stamps, gaps apart."""
     steps = np.abs(np.diff(time[: _START * 1000]))
-    steps = steps[steps > 0.0][:_START]
+    steps = steps[steps > 1e-12][:_START]
     if not len(steps):
         raise InputError("its time never advances: give --sample-rate")
     return float(steps[steps <= 4.5 * np.percentile(steps, 80, method="lower")].mean())
