@@ -55,7 +55,7 @@ def inline_in_kernels(function: Callable[..., Any]) -> None:
     """As `register_jitable`, which would compile it again for each set of its callers' options."""
     nested = _nested(function, inline=True)
 
-    class Call(_core.typing.templates.AbstractTemplate):  # type: ignore[misc]
+    class Call(_core.typing.templates.AbstractTemplate):
         key = function
 
         def generic(self, arguments: Any, keywords: Any) -> Any:
@@ -172,10 +172,11 @@ def _holds_references(kind: Any) -> bool:
 
 @cache
 def _library_class() -> Any:
-    class Library(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
+    class Library(_core.codegen.JITCodeLibrary):
         """One function's LLVM code, which is linked and assembled only if its address is wanted."""
 
         assembled = False
+        _final_module: Any
 
         def _optimize_functions(self, module: Any) -> None:
             """Just enough to shrink it, before it is copied into each of its callers."""

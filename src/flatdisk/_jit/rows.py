@@ -42,10 +42,11 @@ def root(a: Row) -> Row:
 
 
 def if_less(a: Row, b: Row, then: Row, otherwise: Row) -> Row:
-    return np.where(a < b, then, otherwise)[()]
+    chosen: Row = np.where(a < b, then, otherwise)
+    return chosen[()]
 
 
-class _RowType(types.Type):  # type: ignore[misc]
+class _RowType(types.Type):
     """Held in pieces of one register: LLVM breaks a longer vector into single numbers."""
 
     def __init__(self, number: Any, size: int) -> None:
@@ -57,7 +58,7 @@ class _RowType(types.Type):  # type: ignore[misc]
 
 
 @register_model(_RowType)
-class _RowModel(models.PrimitiveModel):  # type: ignore[misc]
+class _RowModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _RowType) -> None:
         super().__init__(manager, kind, ir.LiteralStructType(kind.pieces))
 

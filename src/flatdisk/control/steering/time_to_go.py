@@ -62,7 +62,7 @@ def _cell(place: Place, level: int) -> tuple[int, int, float, float]:
 
 
 @equation
-def _between(table: Table, corner: int, beside: int, up: float, across: float) -> float:
+def _between(table: Table, corner: Any, beside: Any, up: float, across: float) -> float:
     steps, above = table["steps"], COLUMNS * LEVELS
     lower = (1.0 - across) * steps[corner] + across * steps[beside]
     upper = (1.0 - across) * steps[corner + above] + across * steps[beside + above]
