@@ -8,14 +8,12 @@ that, so this loop is written out with LLVM's hint on it. It changes no result.
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from flatdisk._jit.lanes import Block
-
-WIDTH = 16  # lanes
 
 
 def wide_loop(body: Callable[[Block, int, int], None], block: Block, count: int, step: int) -> None:
@@ -40,7 +38,8 @@ def _hinted_loop(typing: Any, body: Any, block: Any, count: Any, step: Any) -> A
         with cgutils.for_range(builder, args[2]) as loop:
             context.get_function(body, call)(builder, (args[1], loop.index, args[3]))
             last_block = builder.block
-        hint = builder.module.add_metadata(["llvm.loop.vectorize.width", ir.IntType(32)(WIDTH)])
+        width = 16 if binding.get_host_cpu_features().get("avx512f") else 8  # two registers
+        hint = builder.module.add_metadata(["llvm.loop.vectorize.width", ir.IntType(32)(width)])
         hints = builder.module.add_metadata([hint])
         hints.operands = (hints, hint)  # a loop's list of hints must begin with itself
         last_block.terminator.set_metadata("llvm.loop", hints)
