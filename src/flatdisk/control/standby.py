@@ -21,6 +21,7 @@ from flatdisk.errors import InputError
 from flatdisk.mechanics.vectors import Vector
 
 _IDLE, _AWAITED = 19, 5  # the niceness of the process that compiles
+_START = 2.0  # s that are left to the nodes for their own start
 _TURN = 0.0002  # s for which the thread may keep an update from the interpreter
 
 
@@ -32,6 +33,7 @@ class Standby:
         self._awaited = self._compiling = ""
         self._compiler: subprocess.Popen[bytes] | None = None
         self._lock, self._closed = threading.Lock(), False
+        self._roused = threading.Event()
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
@@ -50,6 +52,7 @@ class Standby:
 
     def _abandon(self) -> None:
         self._compiling = ""
+        self._roused.set()
         if self._compiler:
             self._compiler.kill()
 
@@ -62,6 +65,7 @@ class Standby:
         return True
 
     def _work(self) -> None:
+        self._roused.wait(_START)
         turn = sys.getswitchinterval()
         while self.missing and (compiler := self._start_next()):
             compiler.wait()
