@@ -30,7 +30,8 @@ def __getattr__(name: str) -> Any:
     if problem := shortcomings():
         raise ImportError(problem)
     module, _, attribute = _HOMES[name].rpartition(".")
-    return getattr(importlib.import_module(f"flatdisk.{module}"), attribute)
+    found = globals()[name] = getattr(importlib.import_module(f"flatdisk.{module}"), attribute)
+    return found
 
 
 def __dir__() -> list[str]:

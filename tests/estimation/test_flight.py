@@ -90,12 +90,12 @@ def test_a_release_that_fits_the_known_offset_is_believed_sooner():
     assert verdicts(samples, (0.1, 0.1, 0.1), release_time=0.015)[:119].count(None) == 0
 
 
-def test_after_a_bounce_flight_waits_for_the_whole_dwell():
+def test_a_thrown_wheel_takes_no_short_bounce_for_a_flight():
     bounced = tossed(WHEEL, (15, 3, 2), 1.0, offset=OFFSET)
     bounced.force[100:106] += (0, 40, 0)
     found = verdicts(bounced, release_time=0.015)
-    assert None not in found[100:124]
-    assert set(found[128:]) == {None}
+    assert None not in found[100:164]
+    assert set(found[168:]) == {None}
 
 
 @pytest.mark.parametrize("repeats", [0.06, 0.5])

@@ -27,6 +27,7 @@ _OFFSET_DEVIATION = 0.05  # m, standard deviation of the given offset
 _OFFSET_PROCESS_NOISE = 0.003  # m/√s, which keeps the filter learning
 _OFFSET_SHIFT = 0.005  # m, by which it may differ from one flight to the next
 _GRIP = 0.3  # s of contact that make a hold; less is a bounce, which more may follow
+_BOUNCE = 0.3  # s that a thrown wheel waits after one: steering in a short hop only unparks it
 _PROVEN = 0.2  # s of flight, after which its fit is kept
 _FORCE_NOISE = 0.6  # m/s²: the sensor's noise and bias, and air drag
 _RELATIVE_NOISE = 0.03  # of the centripetal reading: scale errors and skew between the sensors
@@ -149,6 +150,7 @@ def judge_flight(
         kept["touched"] = dt if kept["verdict"] == FLYING else kept["touched"] + dt
     weightless = min(kept["fitted"], kept["weightless"]) >= model.release_time - 1e-9
     released = weightless and kept["touched"] >= _GRIP
-    if verdict != FLYING or released or kept["fitted"] >= DWELL:
+    bouncing = kept["proven"] and kept["touched"] < _GRIP and model.release_time < DWELL
+    if verdict != FLYING or released or kept["fitted"] >= (_BOUNCE if bouncing else DWELL):
         kept["verdict"] = verdict
     return int(kept["verdict"])

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from flatdisk.errors import InputError
 from flatdisk.mechanics.elliptic import Jacobi, jacobi, quarter_period, third_kind
 from flatdisk.mechanics.inertia import checked_array
-from flatdisk.mechanics.orbit import Orbit, checked_start, free_orbit
+from flatdisk.mechanics.orbit import JacobiMotion, checked_start, free_orbit
 from flatdisk.mechanics.vectors import IDENTITY, Quaternion, compose, conjugate
 
 
@@ -84,7 +84,7 @@ class FreeMotion:
             turn = compose(conjugate(start), self._into_momentum_frame(self.orbit, t))
         return np.stack(compose(self._attitude, turn), axis=-1)
 
-    def _into_momentum_frame(self, orbit: Orbit, t: NDArray[np.float64]) -> Quaternion:
+    def _into_momentum_frame(self, orbit: JacobiMotion, t: NDArray[np.float64]) -> Quaternion:
         """The attitude in a fixed frame whose pole is L, from three Euler angles.
 
         The body's pole can be the axis of dn or that of cn. The characteristics n of the two
@@ -118,7 +118,7 @@ class FreeMotion:
         return compose(_about(north, precession), lean)
 
 
-def _functions(orbit: Orbit, t: NDArray[np.float64]) -> Jacobi:
+def _functions(orbit: JacobiMotion, t: NDArray[np.float64]) -> Jacobi:
     return jacobi(orbit.start + orbit.speed * t, orbit.complement)
 
 

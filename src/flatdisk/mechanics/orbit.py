@@ -19,7 +19,7 @@ _WIDE = Context(prec=30)
 _NEGLIGIBLE = 1e-280  # of the largest rate; a smaller one counts as 0, since k' would underflow
 
 
-class Orbit(NamedTuple):
+class JacobiMotion(NamedTuple):
     """L/|L| has the components amplitudes · (dn u, sn u, cn u) on the body axes `axes`.
 
     L circles the first of those axes, and the second is the intermediate one.
@@ -49,7 +49,7 @@ def checked_start(
     return checked_moments(inertia), checked_array(rate, (3,), "the rate")
 
 
-def free_orbit(inertia: ArrayLike, rate: ArrayLike) -> Orbit | None:
+def free_orbit(inertia: ArrayLike, rate: ArrayLike) -> JacobiMotion | None:
     """The orbit through a body rate in rad/s, or None if that rate never changes."""
     moments, rates = _exact_start(inertia, rate)
     if len({moment for moment, spin in zip(moments, rates, strict=True) if spin}) <= 1:
@@ -75,7 +75,7 @@ def free_orbit(inertia: ArrayLike, rate: ArrayLike) -> Orbit | None:
         first, second, third = (signs[i] * _root(peaks[i] / squared_units[i]) for i in (a, b, c))
         return first, second, third
 
-    return Orbit(
+    return JacobiMotion(
         axes=(a, b, c),
         amplitudes=signed_peaks([Fraction(total)] * 3),
         peak_rates=signed_peaks([moment**2 for moment in moments]),

@@ -20,7 +20,7 @@ from flatdisk.scenario.settings import control_settings, scenario_law
 from flatdisk.simulation.loop import FINDING, LOG_COLUMNS, MODE, SIGN, ClosedLoop
 from flatdisk.simulation.scores import Faults
 
-_STEPS_AT_ONCE = 2000  # compiled code does not notice Ctrl-C
+_STEPS_AT_ONCE = 20_000  # compiled code does not notice Ctrl-C
 
 
 def starting_obstacle(scenario: Scenario, law: Law | None = None) -> str | None:
