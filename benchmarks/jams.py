@@ -2,7 +2,7 @@
 
 Each flight has its own motor, gains and throw (see _wheels.py), and half of them have moteus
 controllers. The pilot flies `transfer` through the real drivers on their emulators, for 1.5 s from
-its first move. Then the pair on y is run to and fro, and sticks at a random moment.
+its first move. Then the pair on y is sent towards its far end, and sticks on the way.
 """
 
 import argparse

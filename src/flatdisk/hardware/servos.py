@@ -61,8 +61,10 @@ class Servos(Protocol):
     """m/s², at which the profile may stop while the goals are written as `braking`."""
     warning: str | None
     """What went wrong in the last period, and needs nobody's help."""
-    shutdown: str | None
-    """Which servo has turned itself off, and why. It stays off until `reset`."""
+
+    @property
+    def shutdown(self) -> str | None:
+        """Which servo has turned itself off, and why. It stays off until `reset`."""
 
     @property
     def driving(self) -> bool:

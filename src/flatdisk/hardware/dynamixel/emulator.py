@@ -41,7 +41,8 @@ class EmulatedDynamixel:
         self.rack, self._count = rack, abs(rack.step)
         self._table = bytearray(_TABLE_SIZE)
         self._position = position
-        self._turns = self._heard_ns = 0
+        self._turns = self._heard_ns = self._error = 0
+        self._duty = self._sum = 0.0
         for register, value in _EEPROM.items():
             self[register] = value
         self._table[dx.ID.address], self._table[dx.PWM_SLOPE.address] = rack.id, _PWM_SLOPE
