@@ -76,7 +76,8 @@ def test_on_a_table_nothing_moves_for_any_law_and_a_death_ends_the_run(tmp_path,
         probe.wait(lambda: (tmp_path / "run.csv").read_text().count("\n") > 200, "rows")
         probe.wait(lambda: all(servo.goal for servo in bench.servos), "the torque")
         probe.watching = None
-        stack.node("actuator").kill()
+        (actuator,) = [c for c in stack.children() if "__node:=actuator " in " ".join(c.cmdline())]
+        actuator.kill()
         probe.status("actuator", "died of SIGKILL")
         assert stack.wait() == 1
     assert read_run(tmp_path / "run.csv").sliders == pytest.approx(0.08, abs=COUNT)
