@@ -3,6 +3,8 @@ import pytest
 from support.wired import WiredWheel, stopping_time
 
 from flatdisk.hardware.dynamixel import protocol as dx
+from flatdisk.hardware.dynamixel.driver import _goal_counts
+from flatdisk.hardware.rack import Rack
 from flatdisk.hardware.servos import WATCHDOG
 
 ON_A_TABLE = {"start.rate": [0, 0, 0]}
@@ -93,3 +95,11 @@ def test_a_stall_of_the_computer_is_no_jam_and_no_old_goal_follows_it(tmp_path):
             wired.dead = None
             assert not wired.servos.latched
         assert WATCHDOG in wired.said
+
+
+@pytest.mark.parametrize("counts", [2**31 - 1, -(2**31)])
+def test_a_position_at_the_end_of_its_register_does_not_overflow_the_goal(counts):
+    rack = Rack(1, 3000, 1, 0.03, 0.03, 0.13)  # both counts lie in the middle of its stroke
+    goals = [_goal_counts(rack, position, counts) for position in (0.03, 0.13)]
+    assert counts in goals
+    assert [dx.GOAL_POSITION.unpack(dx.GOAL_POSITION.pack(goal), 116) for goal in goals] == goals

@@ -21,8 +21,9 @@ def validate(settings: ServoSettings) -> None:
 
 
 def _goal_counts(rack: Rack, position: float, present: int) -> int:
-    """On the present turn, and never beyond that position."""
-    return present + math.trunc(round((position - rack.position(present)) / rack.step, 6))
+    """On the present turn, and never beyond that position. A servo ignores one out of range."""
+    goal = present + math.trunc(round((position - rack.position(present)) / rack.step, 6))
+    return max(-(2**31), min(goal, 2**31 - 1))
 
 
 class Dynamixels:
