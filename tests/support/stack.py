@@ -136,7 +136,9 @@ class Running:
 
     def node(self, name):
         """The process of one node of a stack."""
-        (found,) = [child for child in self.children() if f"__node:={name}" in child.cmdline()]
+        (found,) = [
+            child for child in self.children() if f"__node:={name} " in " ".join(child.cmdline())
+        ]
         return found
 
     def wait(self):
