@@ -15,6 +15,7 @@ def test_a_watched_throw_waits_to_be_thrown_again(tmp_path):
     from visualization_msgs.msg import MarkerArray
 
     short = "plant.engine=builtin", "throw.airtime=0.6", "control.period=0.02", "plant.substeps=3"
+    short += ("throw.hold=6",)  # time for the probe to find the plant
     command = "run", "throw", "--law=hold", "--namespace=thrown", *(f"--set={s}" for s in short)
     with (
         browser_page() as page,

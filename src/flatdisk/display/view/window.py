@@ -17,7 +17,7 @@ _SMALL = 0.5  # m, the radius below which inertias are shown in g·m²
 _FAREWELL = 0.2  # s for the last words to reach the browser
 # On a phone viser lays its panel over the scene, as a sheet. Give each a part of the screen.
 _PHONE = """<style>@media (max-width: 36em) {
-  div[style*="touch-action"]:has(> div > canvas) { height: 42dvh !important; }
+  div:has(> div > div > div[style*="touch-action"] > div > canvas) { height: 42dvh !important; }
   .mantine-Paper-root[style*="bottom: 0"] { width: 100% !important; max-height: 58dvh !important; }
   .mantine-Paper-root div[style="width: 20em;"] { width: 100vw !important; }
 }</style>"""
