@@ -18,6 +18,10 @@ _LINE_ENDS = "\n", "\x1b[K", "\x1b[2K"  # the last two leave a terminal's line e
 _activities: list[str | None] = ["working"]
 
 
+def is_quiet() -> bool:
+    return os.environ.get("FLATDISK_QUIET", "") not in ("", "0")
+
+
 @contextmanager
 def doing(activity: str | None) -> Iterator[None]:
     """What to say meanwhile. None is for a command that waits for its user, and says nothing."""
@@ -31,7 +35,7 @@ def doing(activity: str | None) -> Iterator[None]:
 @contextmanager
 def heartbeat() -> Iterator[None]:
     """Around a whole command."""
-    if os.environ.get("FLATDISK_QUIET", "") not in ("", "0") or not (sys.stdout and sys.stderr):
+    if is_quiet() or not (sys.stdout and sys.stderr):
         yield
         return
     heart = _Heart()

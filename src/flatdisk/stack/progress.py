@@ -7,6 +7,7 @@ import time
 
 from flatdisk.errors import warn
 from flatdisk.estimation.flight import CONTACTS, HELD, STRUCK
+from flatdisk.heartbeat import is_quiet
 from flatdisk.stack.description import Stack
 from flatdisk.stack.status import Status
 
@@ -14,6 +15,7 @@ _STALE = 3
 _START_UP = 10.0  # s for the first update once every node is up; devices take a while
 _SETTLING = 0.5  # s for every node to have seen that update
 _LOG_INTERVAL = 0.5  # s between lines where there is no terminal to redraw one
+_QUIET_INTERVAL = 10.0  # s, the same under FLATDISK_QUIET
 
 
 class Progress:
@@ -93,5 +95,5 @@ class Progress:
                 line[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr, flush=True
             )
         elif seconds and time.monotonic() >= self._line_due:
-            self._line_due = time.monotonic() + _LOG_INTERVAL
+            self._line_due = time.monotonic() + (_QUIET_INTERVAL if is_quiet() else _LOG_INTERVAL)
             self.say(line)
