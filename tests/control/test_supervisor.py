@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk.control.law import Command
 from flatdisk.errors import InputError
 from flatdisk.estimation.attitude import Estimate
@@ -14,7 +14,7 @@ RATE, SLIDERS, STILL = Vector(10.0, 4.0, 1.0), Pair(0.3, 0.4), Command(0.0, 0.0)
 
 
 def supervisor(law):
-    return parts.supervisor(load_scenario("combination", {"control.law": law}))
+    return pilot.supervisor(load_scenario("combination", {"control.law": law}))
 
 
 def ask(supervised, step, rate=RATE, sliders=SLIDERS):
@@ -71,7 +71,7 @@ def test_it_holds_on_a_bad_measurement_and_goes_on_after_it(rate, sliders, words
 
 
 def test_a_rate_within_the_gyros_errors_is_reported_as_no_spin():
-    noisy = parts.supervisor(load_scenario("combination", {"imu.noise": 0.003}))
+    noisy = pilot.supervisor(load_scenario("combination", {"imu.noise": 0.003}))
     ask(noisy, 0, Vector(0.012, -0.009, 0.004))
     assert "does not spin" in noisy.status.reason
     for step in range(1, 10):

@@ -15,19 +15,17 @@ from flatdisk._jit import equation, kernel, specialised_kernel
 from flatdisk._jit.lanes import Block, read, record_in
 from flatdisk.estimation.flight import DETECTOR, FLYING, UNKNOWN, judge_flight
 from flatdisk.estimation.kalman import Array, part, put
-from flatdisk.estimation.rate_model import BIAS, FlightModel
-from flatdisk.estimation.rates import (
+from flatdisk.estimation.rate_memory import (
     FILTER,
-    GyroSample,
-    filter_rate,
     forget_flight,
     frame_deviation,
-    is_clipped,
     keep_flight,
     learnt_frame,
     switch_on,
     take_bias,
 )
+from flatdisk.estimation.rate_model import BIAS, FlightModel
+from flatdisk.estimation.rates import GyroSample, filter_rate, is_clipped
 from flatdisk.mechanics.body import Pair
 from flatdisk.mechanics.tensor import Tensor
 from flatdisk.mechanics.vectors import Vector, add_scaled, norm, rotate, subtract

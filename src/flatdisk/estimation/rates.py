@@ -4,14 +4,12 @@ It is an extended Kalman filter on the model in rate_model.py. Where the reading
 worse than their noise explains, it trusts the model less. After a knock it takes the rate afresh.
 """
 
-import math
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.rows import row_of, set_row
-from flatdisk.estimation.kalman import UNIT_VECTORS, Array, absorb, part, project, put
+from flatdisk.estimation.kalman import UNIT_VECTORS, absorb, part, project, put
+from flatdisk.estimation.rate_memory import Kept, forget_flight, learnt_frame, reset_states
 from flatdisk.estimation.rate_model import (
     BIAS,
     BIAS_DEVIATION,
@@ -26,7 +24,6 @@ from flatdisk.estimation.rate_model import (
     advance,
     corrected,
     expected_reading,
-    set_prior,
 )
 from flatdisk.mechanics.body import Pair, tensor_at
 from flatdisk.mechanics.tensor import Tensor, inverted
@@ -47,7 +44,6 @@ _BIAS_PROCESS_NOISE = 1e-5  # rad/s/√s
 _RATE_PROCESS_NOISE = 1e-4  # rad/s/√s, from torques that the model lacks
 _FRAME_PROCESS_NOISE = 1e-4  # 1/√s, of the least moment
 _CURVATURE = 0.2  # of a step of the tensor: the error that linearising may have left in it
-_LANDING = 0.003  # of the least moment: by how much a frame may change between two flights
 _NOISE_FLOOR = 5e-4  # rad/s
 _SLIDER_NOISE = 1e-4  # of the rate, from the resolution of the slider positions
 _SLIDER_JITTER = 3e-4  # s
@@ -60,32 +56,6 @@ _LESSON_TIME = 1.0  # s for which a motion of the sliders tells the tensor's sca
 _QUIET_TIMES = (2.0, 0.3)  # s before it does
 _QUIET_SHARES = (0.02, 0.0)  # of the rate: how far steady readings stray, beside their noise
 _WILDEST_BIAS = 6.0 * BIAS_DEVIATION  # more than this is a wrong model, and no bias
-
-FILTER = np.dtype(
-    [
-        ("state", "f8", SIZE),
-        ("covariance", "f8", (SIZE, SIZE)),
-        ("prior", "f8", SIZE),  # what earlier flights and rests have shown
-        ("prior_covariance", "f8", (SIZE, SIZE)),
-        ("row", "f8", SIZE),
-        ("spread", "f8", SIZE),
-        ("moved", "f8", (3, SIZE)),
-        ("transition", "f8", (3, MOVERS)),
-        ("moments", "f8", 3),  # as told, at the last sample
-        ("pace", "f8", 3),  # their rate of change
-        ("unrest", "f8"),  # their recent relative error
-        ("following", "f8"),  # 1 while the state's rate is that of the last sample
-        ("age", "f8"),  # s for which it has been learning
-        ("quiet", "f8"),  # s for which the sliders have stood and the spin has been steady
-        ("steady", "f8", 3),  # the reading when that began
-        ("moved_from", "f8", 3),  # the told moments when the sliders last moved
-        ("lesson", "f8"),  # s left of _LESSON_TIME since then
-        ("distrust", "f8"),  # the least misfit, once the model has proved wrong
-        ("misfit", "f8"),  # how many times larger the innovations' variance is than modelled
-    ]
-)
-
-_Kept = Any  # one record of FILTER
 
 
 class GyroSample(NamedTuple):
@@ -102,64 +72,17 @@ def is_clipped(reading: float, gyro_range: float) -> bool:
 
 
 @equation
-def _copy(state: Array, covariance: Array, into_state: Array, into_covariance: Array) -> None:
-    set_row(into_state, 0, row_of(state))
-    for i in range(SIZE):
-        set_row(into_covariance, i, row_of(covariance, i))
-
-
-@equation
-def _reset(covariance: Array, start: int, variance: float) -> None:
-    """Make three states independent of all others."""
-    for i in range(start, start + 3):
-        for j in range(SIZE):
-            covariance[i, j] = covariance[j, i] = 0.0
-        covariance[i, i] = variance
-
-
-@equation
-def switch_on(kept: _Kept, model: FlightModel) -> None:
-    set_prior(kept["prior_covariance"], model)
-    forget_flight(kept)
-
-
-@kernel
-def forget_flight(kept: _Kept) -> None:
-    """Go back to what was known before it."""
-    _copy(kept["prior"], kept["prior_covariance"], kept["state"], kept["covariance"])
-    kept["age"], kept["following"], kept["quiet"] = 0.0, 0.0, 0.0
-
-
-@equation
-def keep_flight(kept: _Kept, model: FlightModel) -> None:
-    """Make what it has taught the prior of the next. The rate and the air are not kept."""
-    _copy(kept["state"], kept["covariance"], kept["prior"], kept["prior_covariance"])
-    for i in range(MOMENTS, DRAG if model.learns else PRODUCTS):
-        kept["prior_covariance"][i, i] += (_LANDING * min(model.body.frame_inertia)) ** 2
-    kept["misfit"], kept["distrust"] = 1.0, 0.0
-    forget_flight(kept)
-
-
-@equation
-def take_bias(kept: _Kept, bias: Vector, deviation: float) -> None:
-    """From a rest between flights, in rad/s in the body frame."""
-    put(kept["prior"], BIAS, bias)
-    _reset(kept["prior_covariance"], BIAS, deviation**2)
-    put(kept["state"], BIAS, bias)
-
-
-@equation
-def _restart(kept: _Kept, reading: Vector) -> None:
+def _restart(kept: Kept, reading: Vector) -> None:
     """Take the rate from one sample, with so wide a variance that the update sets it."""
     if kept["age"] < _YOUTH:
         forget_flight(kept)
     kept["misfit"] = max(kept["misfit"], 1.0)
     put(kept["state"], RATE, reading)
-    _reset(kept["covariance"], RATE, (0.1 + 0.3 * norm(reading)) ** 2)
+    reset_states(kept["covariance"], RATE, (0.1 + 0.3 * norm(reading)) ** 2)
 
 
 @equation
-def _predict(kept: _Kept, now: Inertia, drag: float, dt: float) -> None:
+def _predict(kept: Kept, now: Inertia, drag: float, dt: float) -> None:
     covariance, transition, moved = kept["covariance"], kept["transition"], kept["moved"]
     last = Inertia(Tensor(part(kept["moments"], 0), now.tensor.products), part(kept["pace"], 0))
     advance(kept["state"], last, now, drag, dt, transition)
@@ -183,7 +106,7 @@ def _predict(kept: _Kept, now: Inertia, drag: float, dt: float) -> None:
 
 
 @equation
-def _reading_variance(kept: _Kept, sample: GyroSample, now: Inertia, model: FlightModel) -> float:
+def _reading_variance(kept: Kept, sample: GyroSample, now: Inertia, model: FlightModel) -> float:
     """The gyro's noise, and the sliders': positions that come late or seldom move in jerks."""
     pace = norm(divide(now.pace, now.tensor.moments))
     jerk = norm(divide(subtract(now.pace, part(kept["pace"], 0)), now.tensor.moments))
@@ -193,7 +116,7 @@ def _reading_variance(kept: _Kept, sample: GyroSample, now: Inertia, model: Flig
 
 
 @kernel
-def _correct(kept: _Kept, gyro: Vector, noise: float, model: FlightModel) -> bool:
+def _correct(kept: Kept, gyro: Vector, noise: float, model: FlightModel) -> bool:
     """Learn from the axes that are not clipped. False if the model does not explain them."""
     state, covariance = kept["state"], kept["covariance"]
     for i in range(3):
@@ -222,7 +145,7 @@ def _is_possible(frame: Tensor) -> bool:
 
 
 @equation
-def _loosen_frame(kept: _Kept, before: Tensor, dt: float, model: FlightModel) -> None:
+def _loosen_frame(kept: Kept, before: Tensor, dt: float, model: FlightModel) -> None:
     """Keep the filter from being sure of a tensor that is still on the move."""
     after = learnt_frame(kept, model)
     moments = subtract(after.moments, before.moments)
@@ -234,7 +157,7 @@ def _loosen_frame(kept: _Kept, before: Tensor, dt: float, model: FlightModel) ->
 
 
 @equation
-def _keep_scale(kept: _Kept, before: Vector, now: Inertia) -> None:
+def _keep_scale(kept: Kept, before: Vector, now: Inertia) -> None:
     """Undo a change of scale, which still sliders cannot show and which noise would drive."""
     state, after = kept["state"], corrected(kept["state"], now)
     share = (sum(part(state, MOMENTS)) - sum(before)) / sum(after.moments)
@@ -244,7 +167,7 @@ def _keep_scale(kept: _Kept, before: Vector, now: Inertia) -> None:
 
 
 @equation
-def _bridged(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
+def _bridged(kept: Kept, gyro: Vector, model: FlightModel) -> Vector:
     """The reading in the body frame, with what the model expects beyond each clipped axis."""
     reading = rotate(model.mounting, gyro)
     for i in range(3):
@@ -256,27 +179,7 @@ def _bridged(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
 
 
 @equation
-def learnt_frame(kept: _Kept, model: FlightModel) -> Tensor:
-    """The frame's tensor in kg·m²."""
-    told = Tensor(model.body.frame_inertia, model.body.frame_products)
-    return corrected(kept["state"], Inertia(told, ZERO))
-
-
-@equation
-def frame_deviation(kept: _Kept) -> Tensor:
-    """The standard deviation of each number of `learnt_frame`."""
-    return Tensor(_deviations(kept, MOMENTS), _deviations(kept, PRODUCTS))
-
-
-@equation
-def _deviations(kept: _Kept, i: int) -> Vector:
-    p = kept["covariance"]
-    x, y, z = p[i, i], p[i + 1, i + 1], p[i + 2, i + 2]
-    return Vector(math.sqrt(abs(x)), math.sqrt(abs(y)), math.sqrt(abs(z)))
-
-
-@equation
-def _is_quiet(kept: _Kept, sample: GyroSample, moments: Vector, model: FlightModel) -> bool:
+def _is_quiet(kept: Kept, sample: GyroSample, moments: Vector, model: FlightModel) -> bool:
     """Whether spin and sliders have long been steady. Noise is then all there is to learn from."""
     gyro, kind = sample.reading, int(model.learns)
     kept["lesson"], kept["quiet"] = kept["lesson"] - sample.dt, kept["quiet"] + sample.dt
@@ -294,7 +197,7 @@ def _is_quiet(kept: _Kept, sample: GyroSample, moments: Vector, model: FlightMod
 
 
 @equation
-def _followed(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
+def _followed(kept: Kept, gyro: Vector, model: FlightModel) -> Vector:
     """The rate while the filter sleeps: the reading, less the errors that have been learnt."""
     if not model.learns:
         return subtract(rotate(model.mounting, gyro), part(kept["state"], BIAS))
@@ -306,7 +209,7 @@ def _followed(kept: _Kept, gyro: Vector, model: FlightModel) -> Vector:
 
 
 @kernel
-def filter_rate(kept: _Kept, sample: GyroSample, model: FlightModel) -> Vector:
+def filter_rate(kept: Kept, sample: GyroSample, model: FlightModel) -> Vector:
     """The body rate in rad/s at the time of a sample that was taken in free flight.
 
     With a frame that it is only told, this is the reading less the bias, so that a poor model adds

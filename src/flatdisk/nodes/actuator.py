@@ -3,7 +3,7 @@
 from geometry_msgs.msg import Vector3Stamped
 from sensor_msgs.msg import JointState
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk.control.law import Command
 from flatdisk.nodes.base import StackNode
 from flatdisk.nodes.health import ERROR
@@ -16,7 +16,7 @@ class ActuatorNode(StackNode):
 
     def __init__(self) -> None:
         super().__init__("actuator")
-        self._loop = parts.inner_loop(self.scenario)
+        self._loop = pilot.inner_loop(self.scenario)
         self._measured_ns = -1
         self._message = new_joints()
         self._publisher = self.create_publisher(JointState, "slider_command", 10)

@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk._jit import NotCompiledError, without_compiling
 from flatdisk.control.law import HOLD
 from flatdisk.control.laws import BUILT_IN, law_name
@@ -41,7 +41,7 @@ class ControllerNode(StackNode):
         super().__init__("controller")
         if law_file := os.environ.get(LAW_FILE):
             load_law_file(law_file, BUILT_IN)
-        self._supervisor = parts.supervisor(self.scenario)
+        self._supervisor = pilot.supervisor(self.scenario)
         load_law(HOLD)  # a swap to it must never wait
         self._standby = Standby(self.scenario.control.objectives, control_settings(self.scenario))
         self._awaited: tuple[str, str] | None = None  # a swap to a law that is not ready yet

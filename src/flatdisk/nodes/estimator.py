@@ -8,7 +8,7 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk.errors import InputError
 from flatdisk.estimation.flight import CONTACTS, FLYING
 from flatdisk.mechanics.body import Pair
@@ -51,7 +51,7 @@ class EstimatorNode(StackNode):
         return {"flying": flying, "mounting_from": self._mounting.source}
 
     def _start_afresh(self) -> None:
-        self._estimator = parts.estimator(self.scenario)
+        self._estimator = pilot.estimator(self.scenario)
 
     def _update(self, raw: Imu, stamp_ns: int, sliders: Pair | None) -> None:
         self._mounting.see(raw.header.frame_id)

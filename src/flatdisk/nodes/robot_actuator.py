@@ -12,7 +12,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk.control.law import Command
 from flatdisk.hardware.joints import RobotJoints
 from flatdisk.nodes.base import StackNode
@@ -33,7 +33,7 @@ class RobotActuatorNode(StackNode):
     def __init__(self) -> None:
         super().__init__("actuator")
         robot = self.scenario.robot
-        self._joints, self._loop = RobotJoints(self.scenario), parts.inner_loop(self.scenario)
+        self._joints, self._loop = RobotJoints(self.scenario), pilot.inner_loop(self.scenario)
         self._known_ns, self._known, self._joints_heard = 0, False, False
         self._samples, self._count_began_ns, self._imu_rate = 0, 0, 0.0
         self._at_zero: tuple[float, ...] | None = None  # the gyro, in the sample at time 0
@@ -91,7 +91,7 @@ class RobotActuatorNode(StackNode):
             self._joint_publisher.publish(put_joints(self._paired, stamp_ns, sliders))
         self._imu_publisher.publish(message)
         if self._loop.goals is not None and stamp_ns - self._known_ns > _LOST_NS:
-            self._loop = parts.inner_loop(self.scenario)  # it starts where the sliders are found
+            self._loop = pilot.inner_loop(self.scenario)  # it starts where the sliders are found
         if sliders is not None:
             self._known_ns = stamp_ns
             self._loop.measure(stamp_ns, sliders)

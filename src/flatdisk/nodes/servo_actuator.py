@@ -8,7 +8,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk.control.law import Command
 from flatdisk.hardware import devices
 from flatdisk.hardware.servo_driver import ServoDriver
@@ -26,7 +26,7 @@ class ServoActuatorNode(StackNode):
         super().__init__("actuator")
         settings = devices.calibrated_servo_settings(self.scenario)
         servos = devices.servo_device(self.scenario).driver(settings)
-        self._driver = ServoDriver(servos, settings, parts.inner_loop(self.scenario))
+        self._driver = ServoDriver(servos, settings, pilot.inner_loop(self.scenario))
         self._stopped = False
         self._joints, self._goals = new_joints(), new_joints()
         self._joint_publisher = self.create_publisher(JointState, "joint_states", 10)

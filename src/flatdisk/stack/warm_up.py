@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from flatdisk import pilot as parts
+from flatdisk import pilot
 from flatdisk._jit import NotCompiledError, without_compiling
 from flatdisk.control.supervisor import load_law
 from flatdisk.scenario.schema import Scenario
@@ -20,7 +20,7 @@ _GIVING_WAY = 3  # the niceness of all but the longest job, so that it has a cor
 
 
 def _laws(scenario: Scenario) -> None:
-    supervisor, hardware = parts.supervisor(scenario), scenario.hardware
+    supervisor, hardware = pilot.supervisor(scenario), scenario.hardware
     for law in ["hold", hardware.emulator.law] if hardware.enabled else ["hold"]:
         load_law(supervisor.check(law, scenario.control.axis))
 
@@ -32,7 +32,7 @@ def _world(scenario: Scenario) -> None:
 
 _PARTS: dict[str, Callable[[Scenario], object]] = {  # by the module of the node that has it
     "controller": _laws,
-    "estimator": parts.estimator,
+    "estimator": pilot.estimator,
     "plant": _world,
     "emulator": _world,
 }

@@ -8,6 +8,7 @@ import pytest
 
 import flatdisk
 from flatdisk.control.axes import AXES
+from flatdisk.mechanics.tensor import as_matrix
 from flatdisk.simulation.summary import settling_time
 
 
@@ -83,3 +84,16 @@ def test_an_independent_throw_lands_without_wobble(ground, seed):
     rows, fidget = flight.fly(pilot.update, 1.48, np.sign(momentum) * (1, 0, 0))
     assert rows[-1, 1] < 1.5
     assert fidget < 1e-4
+
+
+def test_a_second_throw_begins_with_what_the_first_has_taught(ground):
+    random = np.random.default_rng(5)
+    wheel = ground.hand_built(random, ground.MJ5208, 0.15, profile=(1.0, 40.0))
+    pilot, axle = flatdisk.Pilot(flatdisk.load("throw")), np.array([1, 0, 0])
+    ground.Flight(wheel, ground.thrown(random, wheel), 0, 1.5).fly(pilot.update, 1.8, axle)
+    again = ground.Flight(wheel, ground.thrown(random, wheel), 1, 1.5)
+    _, fidget = again.fly(pilot.update, 0.05, axle, first_ns=3_100_000_000)
+    assert fidget < 1e-4
+    assert pilot.status.state == "closing"
+    moments = np.linalg.eigvalsh(as_matrix(pilot.estimate.frame))
+    assert moments == pytest.approx(sorted(wheel.frame), rel=0.015)
