@@ -43,7 +43,6 @@ from flatdisk.mechanics.vectors import (
     conjugate,
     norm,
     rotate,
-    scale,
     subtract,
 )
 
@@ -199,16 +198,18 @@ class Estimator:
 
     def _run_vqf(self, sample: _Sample) -> Quaternion:
         """VQF steps by one period, so an uneven step is given as a rate that turns as far."""
-        rate = subtract(sample.reading, self.bias)
-        force, mean = sample.force, rate
+        turning, force, dt = sample
         if self._filtered:  # half a period is 2° at the rate of a throw
+            rate = subtract(turning, self.bias)
             force = subtract(force, lever_force(rate, ZERO, self._model.offset))
-            mean, self._last_rate = scale(0.5, add(rate, self._last_rate or rate)), rate
-        turning = add_scaled(self.bias, sample.dt / self._period, mean)
+            turning = add_scaled(turning, 0.5, subtract(self._last_rate or rate, rate))
+            self._last_rate = rate
+        if abs(dt - self._period) > 1e-9:
+            turning = add_scaled(self.bias, dt / self._period, subtract(turning, self.bias))
         if self._filtered and abs(norm(force) - _GRAVITY) > _PUSH:
-            self._vqf.updateGyr(np.array(turning))
+            self._vqf.updateGyr(np.array(turning[:]))
         else:
-            self._vqf.update(np.array(turning), np.array(force))
+            self._vqf.update(np.array(turning[:]), np.array(force[:]))  # a plain tuple is quicker
         return Quaternion(*self._vqf.getQuat6D().tolist())
 
     def _land(self) -> Quaternion:
