@@ -118,6 +118,11 @@ class Law:
     obstacle: Callable[[Sensed, Settings], str | None] | None = None
     """Why it can do nothing from this state, if so. Reported as a status."""
 
+    @property
+    def steers(self) -> bool:
+        """Whether it moves the sliders, so that its progress can be assessed."""
+        return not (self.needs_torque or self.update is HOLD.update)
+
 
 @equation
 def full_rate(settings: Settings) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from flatdisk._jit import equation, kernel
 from flatdisk._jit.lanes import Block, read, record_in
-from flatdisk.control.law import Command, Memory, Sensed, Settings, full_rate
+from flatdisk.control.law import Command, Law, Memory, Sensed, Settings, full_rate
 from flatdisk.control.steering.hold import hold_for, is_holdable, stability_margin
 from flatdisk.control.steering.spin import Spin, is_spinning, spin_of, target_of, wobble_rate
 from flatdisk.control.steering.task import safe_margin
@@ -78,6 +78,11 @@ _MEMORY = np.dtype(
     ]
 )
 STATUS_MEMORY = _MEMORY.itemsize // 8
+
+
+def standing_finding(law: Law) -> int:
+    """What is said of a law that does not steer."""
+    return RUNNING if law.needs_torque else HOLDING
 
 
 def status_in(memory: Memory) -> Status:

@@ -8,16 +8,16 @@ import numpy as np
 from flatdisk._jit.lanes import read, write
 from flatdisk.control.axes import AXES, axis_name
 from flatdisk.control.guard import guarded
-from flatdisk.control.law import HOLD, Command, Law, Sensed, Settings, control_block
+from flatdisk.control.law import Command, Law, Sensed, Settings, control_block
 from flatdisk.control.laws import usable_law
 from flatdisk.control.situation import nearer_end, uncertainty, with_frame
 from flatdisk.control.status import (
     FINDINGS,
     HOLDING,
-    RUNNING,
     STATUS_MEMORY,
     Status,
     assess,
+    standing_finding,
     status_in,
 )
 from flatdisk.estimation.attitude import Estimate
@@ -140,7 +140,7 @@ class Supervisor:
     def state(self) -> str:
         """That of `status`, for less work."""
         if self.holding or self._fresh or not self._steers:
-            return FINDINGS[RUNNING if self._law.needs_torque and not self.holding else HOLDING][0]
+            return FINDINGS[HOLDING if self.holding else standing_finding(self._law)][0]
         return FINDINGS[int(self._status[0])][0]
 
     @property
@@ -148,8 +148,7 @@ class Supervisor:
         if self.holding or self.sensed is None or self._fresh:
             return Status("holding", self.holding or "waiting for a sample", self._angle_deg())
         if not self._steers:
-            finding = FINDINGS[RUNNING if self._law.needs_torque else HOLDING]
-            return Status(*finding, self._angle_deg())
+            return Status(*FINDINGS[standing_finding(self._law)], self._angle_deg())
         status = status_in(self._status)._replace(angle_deg=self._angle_deg())
         if obstacle := self._law.obstacle and self._law.obstacle(self.sensed, self._settings):
             return Status("stalled", obstacle, status.angle_deg)
@@ -164,10 +163,7 @@ class Supervisor:
 
     def _begin(self, name: str, axis: str) -> None:
         law = load_law(self.check(name, axis))
-        self._law, self._steers = (
-            guarded(law, self._failures),
-            not (law is HOLD or law.needs_torque),
-        )
+        self._law, self._steers = guarded(law, self._failures), law.steers
         self._settings = self._settings._replace(axis=Vector(*AXES[axis]))
         write(self._block, 0, self._settings)
         self.law, self.axis, self._fresh, self._command = name, axis, True, _STILL

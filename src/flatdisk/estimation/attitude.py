@@ -19,7 +19,7 @@ import numpy as np
 from vqf import VQF
 
 from flatdisk._jit.lanes import new_block, write
-from flatdisk.estimation.flight import DWELL, FLYING, UNKNOWN, lever_force
+from flatdisk.estimation.flight import DWELL, FLYING, GRAVITY, UNKNOWN, lever_force
 from flatdisk.estimation.motion import (
     bare_motion_update,
     frame_and_deviation,
@@ -53,7 +53,7 @@ NOT_FINITE = "an IMU sample is not finite"
 
 _TOSS = 1.5  # s of flight that VQF follows
 _PATIENCE = DWELL + 0.15  # s after which a take-off or a landing is believed
-_GRAVITY, _PUSH = 9.81, 2.5  # m/s²
+_PUSH = 2.5  # m/s²
 _LONGEST_BRIDGE = 0.5  # s of a gap across which the rate is still worth integrating
 _UNKNOWN = Vector(math.nan, math.nan, math.nan)
 _NO_BODY = Body(ZERO, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -206,7 +206,7 @@ class Estimator:
             self._last_rate = rate
         if abs(dt - self._period) > 1e-9:
             turning = add_scaled(self.bias, dt / self._period, subtract(turning, self.bias))
-        if self._filtered and abs(norm(force) - _GRAVITY) > _PUSH:
+        if self._filtered and abs(norm(force) - GRAVITY) > _PUSH:
             self._vqf.updateGyr(np.array(turning[:]))
         else:
             self._vqf.update(np.array(turning[:]), np.array(force[:]))  # a plain tuple is quicker

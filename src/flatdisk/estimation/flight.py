@@ -22,7 +22,7 @@ FLYING, HELD, STRUCK, UNKNOWN = range(4)
 CONTACTS = ("in free flight", "held or on the ground", "struck", "the IMU has no accelerometer")
 DWELL = 0.1  # s that the readings must fit before flight is declared again
 
-_GRAVITY = 9.81  # m/s²
+GRAVITY = 9.81  # m/s²
 _OFFSET_DEVIATION = 0.05  # m, standard deviation of the given offset
 _OFFSET_PROCESS_NOISE = 0.003  # m/√s, which keeps the filter learning
 _OFFSET_SHIFT = 0.005  # m, by which it may differ from one flight to the next
@@ -103,7 +103,7 @@ def _test(dt: float, rate: Vector, force: Vector, jitter: float, given: Vector, 
     unknown += lever * jitter / dt if dt > 0.0 else 0.0
     known = part(kept["proven_offset"], 0) if kept["proven"] else given
     left = norm(subtract(force, lever_force(rate, acceleration, known)))
-    weightless = left < min(_WEIGHTLESS + _OFFSET_SHIFT * speed**2, 0.6 * _GRAVITY)
+    weightless = left < min(_WEIGHTLESS + _OFFSET_SHIFT * speed**2, 0.6 * GRAVITY)
     kept["weightless"] = kept["weightless"] + dt if weightless else 0.0
     noise = _FORCE_NOISE**2 + (deviation * lever) ** 2 + unknown**2
     distance = 0.0
@@ -125,7 +125,7 @@ def _test(dt: float, rate: Vector, force: Vector, jitter: float, given: Vector, 
     if fits:
         return FLYING
     excess = norm(subtract(force, lever_force(rate, ZERO, given)))
-    return STRUCK if jolted or excess > 3.0 * _GRAVITY else HELD
+    return STRUCK if jolted or excess > 3.0 * GRAVITY else HELD
 
 
 @equation

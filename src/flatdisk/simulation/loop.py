@@ -13,9 +13,9 @@ import numpy as np
 from flatdisk._jit import is_jitted, kernel, with_stages
 from flatdisk._jit.lanes import Block, aligned_zeros, read, write
 from flatdisk.control.guard import guarded
-from flatdisk.control.law import HOLD, BlockUpdate, Command, Law, Memory, Settings, control_block
+from flatdisk.control.law import BlockUpdate, Command, Law, Memory, Settings, control_block
 from flatdisk.control.lyapunov import LyapunovLaw
-from flatdisk.control.status import HOLDING, RUNNING, STATUS_MEMORY, assess
+from flatdisk.control.status import HOLDING, STATUS_MEMORY, assess, standing_finding
 from flatdisk.estimation.motion import frame_and_deviation, motion_memory
 from flatdisk.mechanics.tensor import Tensor
 from flatdisk.recording.runs import NUMBERS
@@ -65,8 +65,8 @@ class ClosedLoop:
         """Why the law gave up, for each lane in which it raised."""
         law = law or scenario_law(first)
         self.law = guarded(law, self.failures)
-        self._finding = RUNNING if law.needs_torque else HOLDING
-        self.status = np.zeros((0 if law is HOLD or law.needs_torque else 1, STATUS_MEMORY))
+        self._finding = standing_finding(law)
+        self.status = np.zeros((int(law.steers), STATUS_MEMORY))
         """What `assess` keeps of lane 0 while there is a log. Empty unless sliders steer."""
         self.step = 0
         self._period_ns, self._plain = first.period_ns, all(map(is_plain, distinct))
